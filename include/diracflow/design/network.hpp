@@ -1,0 +1,97 @@
+// A network held in memory: nodes, oriented edges and polygon faces.
+#pragma once
+
+#include <diracflow/design/error.hpp>
+
+#include <cstddef>
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <unordered_set>
+#include <utility>
+#include <vector>
+
+namespace diracflow {
+
+// Stands for a node index. Ground is exactly 0, is a terminal, and is no channel.
+inline constexpr std::size_t ground = std::numeric_limits<std::size_t>::max();
+
+// The conductance of a 0 ohm link: its ends have one potential, and its current is a channel.
+inline constexpr double short_circuit = std::numeric_limits<double>::infinity();
+
+struct Node {
+    std::string name;
+    bool terminal = false; // current may enter the network here
+};
+
+// Under Ohm's law its current is weight * (v(from) - v(to)) + offset.
+struct Edge {
+    std::string name; // may be empty: the channel is then i(FROM>TO)
+    std::size_t from = 0;
+    std::size_t to = 0;
+    double weight = 1; // the conductance, in a resistive network
+    double offset = 0; // a phase shifter's flow at equal angles
+};
+
+struct Face {
+    std::vector<std::size_t> nodes; // in order around it
+    std::vector<std::size_t> edges; // edges[k] joins nodes[k] and the next node, either way round
+    double weight = 1;
+};
+
+// Names ignore ASCII letter case. A call that throws Error leaves the network as it was.
+class Network {
+public:
+    // Makes `name` mean ground. Call it before the name is used. There may be several.
+    void name_ground(const std::string& name);
+    // Returns the node's index, and adds the node if it is new.
+    std::size_t add_node(const std::string& name);
+    // Each adds its nodes as needed, and returns the edge's index.
+    std::size_t add_edge(const std::string& from, const std::string& to,
+                         const std::string& name = "", double weight = 1);
+    // Makes the network resistive. Zero ohms is a link.
+    std::size_t add_resistor(const std::string& from, const std::string& to,
+                             const std::string& name, double ohms);
+    // The same for any non-zero conductance, a negative one too.
+    std::size_t add_branch(const std::string& from, const std::string& to, const std::string& name,
+                           double conductance, double offset = 0);
+    // Where parallel edges join two of its nodes, the face runs along the first.
+    std::size_t add_face(const std::vector<std::string>& nodes, double weight = 1);
+    // Adds a face for every three mutually joined nodes that have none, by rising node index.
+    void fill_triangles();
+    void mark_terminal(const std::string& node);
+    void set_weight(std::size_t edge, double weight);
+
+    const std::vector<Node>& nodes() const { return nodes_; }
+    const std::vector<Edge>& edges() const { return edges_; }
+    const std::vector<Face>& faces() const { return faces_; }
+    // Whether the weights are conductances.
+    bool resistive() const { return resistive_; }
+
+    // A node's index, or `ground`.
+    std::optional<std::size_t> find_node(const std::string& name) const;
+    // Takes `ground` too.
+    const std::string& node_name(std::size_t node) const;
+
+    // A frame holds the nodes, then the edges, then the faces.
+    std::size_t channel_count() const { return nodes_.size() + edges_.size() + faces_.size(); }
+    std::vector<std::string> channel_names() const;
+
+private:
+    std::size_t connect(const std::string& from, const std::string& to, const std::string& name,
+                        double weight, double offset);
+    std::size_t existing_node(const std::string& name) const;
+
+    std::vector<Node> nodes_;
+    std::vector<Edge> edges_;
+    std::vector<Face> faces_;
+    bool resistive_ = false;
+    std::string ground_name_;
+    std::unordered_map<std::string, std::size_t> node_index_;
+    std::unordered_set<std::string> channels_;
+    std::map<std::pair<std::size_t, std::size_t>, std::size_t> first_edge_;
+};
+
+} // namespace diracflow

@@ -1,0 +1,93 @@
+// What to design. docs/method.md defines each filter.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace diracflow {
+
+enum class FilterKind {
+    automatic, // kirchhoff with terminals other than ground, ohm with resistances, else dirac
+    dirac,
+    polynomial,
+    gradient,
+    curl,
+    harmonic,
+    bandpass,
+    adaptive,
+    ohm,
+    kirchhoff,
+    custom // DesignOptions::response
+};
+enum class Sectors { both, first, second };
+enum class Engine { automatic, spectral, sparse };
+enum class Target { host, mcu };
+enum class Precision { f32, f64 };
+
+// How the boundary maps are scaled: Ak = G(k-1)^(1/2) Bk Gk^(-1/2) for positive diagonal G.
+struct Weighting {
+    enum class Kind {
+        normalized, // from the network's weights; puts the spectrum inside [-1, 1]
+        unweighted, // G = I
+        given       // G is `metric`
+    };
+    Kind kind = Kind::normalized;
+    std::vector<double> metric; // one number a channel
+};
+
+// The symmetric matrix [[lower, cross], [cross, upper]] that acts on (u'x, v'y) for one singular
+// triple (sigma, u, v): u lies on the lower cells and v on the upper.
+struct PairGain {
+    double lower = 1;
+    double cross = 0;
+    double upper = 1;
+};
+
+struct Response {
+    std::function<PairGain(int sector, double sigma)> pair; // sector is 1 or 2
+    double node_kernel = 1;                                 // the gains on ker D
+    double edge_kernel = 1;
+    double face_kernel = 1;
+
+    // The response of h(D).
+    static Response of(const std::function<double(double eigenvalue)>& h);
+};
+
+struct Sensor {
+    std::string channel;
+    double sigma = 0;   // of the value; 0 takes sigma_node, sigma_edge or sigma_face
+    std::string column; // the logger's name for it, if that is not the channel's
+    double gain = 1;    // value = gain * reading + offset
+    double offset = 0;
+};
+
+struct DesignOptions {
+    FilterKind filter = FilterKind::automatic;
+    double gamma = 1;
+    double z = 0;
+    Sectors sectors = Sectors::both;
+    std::vector<double> a; // polynomial: the coefficients of D1, D1^2, ...
+    std::vector<double> b; // and those of D2
+    double center = 0;     // bandpass: m
+    double mass = 0;       // bandpass, adaptive: mu
+    Response response;     // custom. It takes the sparse engine only on request.
+    Weighting weighting;
+
+    std::optional<double> sigma_node;
+    std::optional<double> sigma_edge;
+    std::optional<double> sigma_face;
+    std::vector<Sensor> sensors; // empty: every channel is wired
+
+    Engine engine = Engine::automatic;
+    Target target = Target::host;
+    Precision precision = Precision::f32;
+    std::size_t max_dropouts = 4;
+
+    // Told each step of a design as it starts.
+    std::function<void(const std::string& step)> progress;
+};
+
+} // namespace diracflow

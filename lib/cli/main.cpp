@@ -1,0 +1,134 @@
+// Parses the command line, and turns errors into messages and exit codes.
+#include "cli/commands.hpp"
+#include "design/names.hpp"
+
+#include <diracflow/design/error.hpp>
+
+#include <CLI/CLI.hpp>
+
+#include <charconv>
+#include <cmath>
+#include <map>
+#include <new>
+
+namespace diracflow::cli {
+namespace {
+
+constexpr int exit_bad_data = 1;
+constexpr int exit_bad_usage = 2;
+
+void assign(const std::string& text, std::string& value) {
+    value = text;
+}
+
+void assign(const std::string& text, double& value) {
+    static const std::map<std::string, std::string> exponents{
+        {"", ""},     {"f", "e-15"}, {"p", "e-12"}, {"n", "e-9"}, {"u", "e-6"}, {"µ", "e-6"},
+        {"μ", "e-6"}, {"m", "e-3"},  {"k", "e3"},   {"K", "e3"},  {"meg", "e6"}};
+    const std::size_t first = text.rfind('+', 0) == 0 ? 1 : 0;
+    const std::size_t last = text.find_last_of("0123456789.") + 1;
+    const auto exponent = exponents.find(text.substr(last));
+    if (last > first && exponent != exponents.end()) {
+        // As an exponent, so that 5u and 5e-6 are the same double.
+        const std::string number = text.substr(first, last - first) + exponent->second;
+        const char* end = number.data() + number.size();
+        const auto result = std::from_chars(number.data(), end, value);
+        if (result.ec == std::errc() && result.ptr == end && std::isfinite(value)) {
+            return;
+        }
+    }
+    throw OptionError("'" + text + "' is not a number such as 0.01, 1e-2 or 10m");
+}
+
+void assign(const std::string& text, std::optional<double>& value) {
+    assign(text, value.emplace());
+}
+
+void assign(const std::string& text, std::uint64_t& value) {
+    const char* end = text.data() + text.size();
+    const auto result = std::from_chars(text.data(), end, value);
+    if (result.ec != std::errc() || result.ptr != end) {
+        throw OptionError("'" + text + "' is not a whole number of 0 or more");
+    }
+}
+
+template <class Item>
+void assign(const std::string& text, std::vector<Item>& items) {
+    items.clear();
+    for (const std::string& item : CLI::detail::split(text, ',')) {
+        assign(CLI::detail::trim_copy(item), items.emplace_back());
+    }
+}
+
+void declare(CLI::App& app, const Option& option, bool* flag) {
+    app.add_flag(option.names, *flag, option.help);
+}
+
+template <class Value>
+void declare(CLI::App& app, const Option& option, Value* value) {
+    const auto store = [&option, value](const std::string& text) {
+        try {
+            const auto choices = CLI::detail::split(option.value, '|');
+            if (choices.size() > 1 && std::count(choices.begin(), choices.end(), text) == 0) {
+                throw OptionError("'" + text + "' is not one of " + list_text(choices, 99));
+            }
+            assign(text, *value);
+        } catch (const OptionError& error) {
+            throw OptionError(option.names + ": " + error.what());
+        }
+    };
+    app.add_option_function<std::string>(option.names, store, option.help)
+        ->type_name(option.value)
+        ->required(option.required);
+}
+
+int dispatch(int argc, char** argv) {
+    CLI::App app("Cleans up sensor readings on networks, in real time.", "diracflow");
+    app.set_version_flag("--version", "diracflow " DIRACFLOW_VERSION_TEXT);
+    app.require_subcommand(0, 1);
+    app.footer("Example:\n"
+               "  diracflow design board.cir --sigma-node 10m --sigma-edge 5u -o board.plan\n"
+               "  diracflow filter board.plan log.csv -o clean.csv");
+    const std::vector<Command> commands = all_commands();
+    for (const Command& command : commands) {
+        CLI::App& subcommand = *app.add_subcommand(command.name, command.summary);
+        subcommand.footer("Example:\n  " + command.example);
+        for (const Option& option : command.options) {
+            std::visit([&](auto* value) { declare(subcommand, option, value); },
+                       option.destination);
+        }
+    }
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? 0 : exit_bad_usage;
+    }
+    for (const Command& command : commands) {
+        if (app.got_subcommand(command.name)) {
+            return command.run();
+        }
+    }
+    say(app.help());
+    return exit_bad_usage;
+}
+
+int report_failure(const std::string& cause, int code) {
+    say("error: " + cause);
+    return code;
+}
+
+} // namespace
+} // namespace diracflow::cli
+
+int main(int argc, char** argv) {
+    using namespace diracflow::cli;
+    try {
+        return dispatch(argc, argv);
+    } catch (const diracflow::OptionError& error) {
+        return report_failure(error.what(), exit_bad_usage);
+    } catch (const std::bad_alloc&) {
+        return report_failure("out of memory", exit_bad_data);
+    } catch (const std::exception& error) {
+        return report_failure(error.what(), exit_bad_data);
+    }
+}

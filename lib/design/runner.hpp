@@ -1,0 +1,33 @@
+// Runs a plan of either precision on frames of doubles, through the runtime.
+#pragma once
+
+#include <diracflow/design/plan.hpp>
+
+namespace diracflow {
+
+class Runner {
+public:
+    // The plan must outlive the runner. Throws Error if the runtime refuses it.
+    explicit Runner(const Buffer& plan);
+    Runner(const Runner&) = delete;
+    Runner& operator=(const Runner&) = delete;
+
+    const diracflow_plan_info& info() const { return info_; }
+    void use_kernel(diracflow_kernel kernel);
+
+    // Every output is NaN unless status() is then DIRACFLOW_OK.
+    std::vector<double> process(const std::vector<double>& readings,
+                                diracflow_health* health = nullptr, std::uint32_t flags = 0);
+    diracflow_status status() const { return status_; }
+
+private:
+    diracflow_plan_info info_{};
+    Buffer workspace_;
+    diracflow_filter filter_{};
+    diracflow_status status_ = DIRACFLOW_OK;
+};
+
+// Throws Error, with the cause, unless the runtime accepts the plan.
+diracflow_plan_info checked_info(const Buffer& plan);
+
+} // namespace diracflow
