@@ -16,7 +16,7 @@ public:
     }
     arma::sp_mat matrix(std::size_t rows, std::size_t columns) const {
         if (values_.empty()) {
-            return {rows, columns};
+            return arma::sp_mat(rows, columns);
         }
         return {arma::umat(places_.data(), 2, values_.size()), arma::vec(values_), rows, columns};
     }
@@ -154,14 +154,14 @@ const arma::sp_mat& Operators::weighted_boundary(int k) const {
 
 arma::sp_mat Operators::laplacian_down(int k) const {
     if (checked_degree(k, 0) == 0) {
-        return {cells(0), cells(0)};
+        return arma::sp_mat(cells(0), cells(0));
     }
     return weighted_boundary(k).t() * weighted_boundary(k);
 }
 
 arma::sp_mat Operators::laplacian_up(int k) const {
     if (checked_degree(k, 0) == 2) {
-        return {cells(2), cells(2)};
+        return arma::sp_mat(cells(2), cells(2));
     }
     return weighted_boundary(k + 1) * weighted_boundary(k + 1).t();
 }
