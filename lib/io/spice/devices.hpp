@@ -1,0 +1,18 @@
+// What matters of the elements that are not resistors: where they touch, and if they are shorts.
+#pragma once
+
+#include "io/spice/scope.hpp"
+
+namespace diracflow::io::spice {
+
+// KiCad writes a part with no model as `U2 __U2`, without its pins.
+bool is_unmodelled(const Element& element);
+
+// The element's nodes, as written. Where its form leaves doubt, every word that may be a node: a
+// terminal too many only costs some noise reduction, but one too few gives wrong results.
+std::vector<std::string> pins_of(const Element& element, const Block& block);
+
+// Whether a V line has the value 0 and no waveform, AC value or series resistance.
+bool is_zero_source(const Element& source, Scope& scope);
+
+} // namespace diracflow::io::spice
