@@ -1,3 +1,4 @@
+find_package(FastFloat REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
@@ -5,4 +6,5 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(diracflow_io STATIC ${sources})
 target_include_directories(diracflow_io PUBLIC ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(diracflow_io PUBLIC diracflow::design fmt::fmt Threads::Threads)
+target_link_libraries(diracflow_io PRIVATE FastFloat::fast_float)
 diracflow_warnings(diracflow_io)
