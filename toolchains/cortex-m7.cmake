@@ -1,0 +1,7 @@
+# Cortex-M7 with the double-precision FPU.
+set(cpu_flags "-mcpu=cortex-m7 -mfpu=fpv5-d16 -mfloat-abi=hard")
+set(qemu_machine mps2-an500)
+set(DIRACFLOW_QEMU_FLASH 0 4M)
+set(DIRACFLOW_QEMU_RAM 0x20000000 4M)
+set(DIRACFLOW_QEMU_CLOCK_MHZ 25)
+include(${CMAKE_CURRENT_LIST_DIR}/common/cortex-m.cmake)
