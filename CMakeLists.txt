@@ -4,24 +4,38 @@ project(diracflow VERSION 0.1.0 LANGUAGES C CXX
 
 include(CMakeDependentOption)
 include(GNUInstallDirs)
-cmake_dependent_option(DIRACFLOW_HOST "Build the design library and the command" ON
+include(cmake/host_libraries.cmake)
+diracflow_host_default(host_default)
+cmake_dependent_option(DIRACFLOW_HOST "Build the design library and the command" ${host_default}
                        "NOT CMAKE_CROSSCOMPILING" OFF)
 option(DIRACFLOW_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(DIRACFLOW_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(DIRACFLOW_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+include(cmake/add_plan.cmake)
 include(cmake/warnings.cmake)
 add_subdirectory(lib/runtime)
 if(DIRACFLOW_HOST)
-    add_subdirectory(lib/design)
-    add_subdirectory(lib/io)
-    add_subdirectory(lib/cli)
+    # A parent project builds these only if it uses them.
+    set(on_demand "")
+    if(NOT PROJECT_IS_TOP_LEVEL AND NOT DIRACFLOW_INSTALL)
+        set(on_demand EXCLUDE_FROM_ALL)
+    endif()
+    add_subdirectory(lib/design ${on_demand})
+    add_subdirectory(lib/io ${on_demand})
+    add_subdirectory(lib/cli ${on_demand})
+endif()
+if(DIRACFLOW_INSTALL)
+    include(cmake/install.cmake)
 endif()
 
 if(DIRACFLOW_TESTS AND DIRACFLOW_HOST)
     enable_testing()
     add_subdirectory(tests)
+elseif(DIRACFLOW_TESTS AND DIRACFLOW_TRIALS)
+    add_subdirectory(tests/firmware/image)
 endif()

@@ -1,0 +1,16 @@
+# Whether to build the design library and the command, unless told. A parent project that wants
+# only the runtime must not need their libraries.
+function(diracflow_host_default result)
+    set(${result} ON PARENT_SCOPE)
+    if(PROJECT_IS_TOP_LEVEL OR CMAKE_CROSSCOMPILING OR DEFINED DIRACFLOW_HOST)
+        return()
+    endif()
+    foreach(package Armadillo LAPACK Eigen3 fmt CLI11 nlohmann_json FastFloat)
+        find_package(${package} QUIET)
+        if(NOT ${package}_FOUND)
+            message(STATUS "diracflow: ${package} was not found, so only the runtime is built")
+            set(${result} OFF PARENT_SCOPE)
+            return()
+        endif()
+    endforeach()
+endfunction()
