@@ -1,0 +1,13 @@
+// What a case file may ask of its reader. docs/netlists.md states these.
+#pragma once
+
+#include <cstddef>
+
+namespace diracflow::io::matpower {
+
+struct Limits {
+    std::size_t expression_depth = 100;
+    std::size_t cells = 100'000'000; // read or computed, in all
+};
+
+} // namespace diracflow::io::matpower
