@@ -26,6 +26,9 @@ struct Header {
     std::size_t found = 0;
     bool complete = false; // every required column is there
     std::string clash;     // says which column is there twice, if one is
+
+    // A title such as "Cables from plant to grid" holds wanted words too.
+    bool might_be_prose() const { return separator == ' ' && found < titles.size(); }
 };
 
 // A channel's name in lower case, with ngspice's @R1[i] as i(r1) and v1#branch as i(v1).

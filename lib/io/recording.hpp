@@ -1,4 +1,4 @@
-// A whole frame log in memory. `diracflow filter` streams instead: see frames/reader.hpp.
+// A whole frame log in memory. `diracflow filter` streams instead: see filtering/stream.hpp.
 #pragma once
 
 #include "io/messages.hpp"

@@ -138,6 +138,11 @@ void RowReader::put_back() {
     line_ = last_line_;
 }
 
+std::string_view RowReader::peek() const {
+    const std::size_t end = text_.find('\n', start_);
+    return std::string_view(text_).substr(start_, end == std::string::npos ? 0 : end - start_);
+}
+
 bool RowReader::ready() const {
     return !source_.live() || ended_ || text_.find('\n', start_) != std::string::npos;
 }

@@ -67,6 +67,8 @@ public:
     bool next(Row& row);
     // Makes next() give the last row again.
     void put_back();
+    // The next line if it has been read already, else nothing. The last row stays valid.
+    std::string_view peek() const;
     // Whether next() would return without waiting for a live source.
     bool ready() const;
 

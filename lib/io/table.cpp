@@ -18,11 +18,6 @@
 namespace diracflow::io {
 namespace {
 
-// A title such as "Cables from plant to grid" holds the wanted words too.
-bool might_be_prose(const Header& header) {
-    return header.separator == ' ' && header.found < header.titles.size();
-}
-
 // Returns the first row that names every required column, and sets the place's line to it.
 Header find_table_header(std::string_view text, const std::vector<TableColumn>& columns,
                          Place& place) {
@@ -33,7 +28,7 @@ Header find_table_header(std::string_view text, const std::vector<TableColumn>& 
     }
     const HeaderMatcher matcher(wanted);
     const auto merit = [](const Header& header) {
-        return std::tuple(header.complete, header.found > 0 && !might_be_prose(header),
+        return std::tuple(header.complete, header.found > 0 && !header.might_be_prose(),
                           header.found);
     };
     Source source(text, place.file);
@@ -45,7 +40,7 @@ Header find_table_header(std::string_view text, const std::vector<TableColumn>& 
             best = std::move(header);
             place.line = row.line;
         }
-        if (best.complete && !might_be_prose(best)) {
+        if (best.complete && !best.might_be_prose()) {
             break;
         }
     }

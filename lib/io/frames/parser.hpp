@@ -1,0 +1,87 @@
+// Turns blocks of rows into blocks of frames. Each thread has a parser of its own.
+#pragma once
+
+#include "io/cells.hpp"
+#include "io/frames/labels.hpp"
+#include "io/frames/layout.hpp"
+#include "io/frames/units.hpp"
+#include "io/numbers.hpp"
+
+namespace diracflow::io {
+
+// Enough to fill a batch's vector lanes, and few enough to stay in the cache.
+std::size_t frames_per_block(std::size_t channels);
+
+// Rows that own their text, so that the reader can go on.
+class RowBlock {
+public:
+    // Waits for the first row only. False at the end.
+    bool read(RowReader& rows, std::size_t most);
+
+    std::size_t size() const { return lines_.size(); }
+    Row operator[](std::size_t k) const;
+
+private:
+    std::string text_;
+    std::vector<std::size_t> starts_;
+    std::vector<std::size_t> lines_;
+};
+
+struct FrameBlock {
+    struct Frame {
+        std::size_t line = 0;
+        std::size_t passed_end = 0; // in `passed`
+        bool garbled = false;       // on a live source; its readings are NaN
+    };
+    std::vector<Frame> frames;
+    std::vector<double> readings; // frame after frame; NaN where missing
+    std::string passed;           // the cells that pass through, as CSV, each with a comma after it
+    std::vector<std::string> warnings;
+    std::string error; // what ends the log after these frames, if anything does
+};
+
+// What a parser has learned from the rows so far.
+struct ParserState {
+    NumberReader numbers;
+    ReadingUnits units;
+    std::set<std::string, std::less<>> annotations; // rows between the header and the frames
+    bool started = false;                           // a frame has been read
+    bool warned_of_mark = false;
+    bool warned_of_label = false;
+};
+
+class FrameParser {
+public:
+    // The layout must outlive the parser.
+    explicit FrameParser(const FrameLayout& layout) : layout_(layout) {}
+
+    void parse(const RowBlock& rows, ParserState& state, FrameBlock& block);
+
+private:
+    void parse_row();
+    bool is_aside();
+    bool is_heading();
+    bool is_annotation() const;
+    std::string read_readings(double* readings);
+    std::string arrange_by_label();
+    std::string_view cell(std::size_t column) const;
+    void add_frame(bool garbled);
+    void take_annotation();
+    std::vector<std::string> reading_cells() const;
+    void warn(const std::string& cause);
+    Place place() const { return {layout_.place.file, row_.line}; }
+
+    const FrameLayout& layout_;
+    ParserState* state_ = nullptr;
+    FrameBlock* block_ = nullptr;
+    Row row_;
+    Cells cells_;
+    LabelledCells pairs_;
+    std::vector<std::string_view> by_label_;
+    std::unordered_map<std::string_view, std::size_t> label_columns_;
+};
+
+// The state before the first row.
+ParserState initial_state(const FrameLayout& layout, const Warn& warn);
+
+} // namespace diracflow::io
