@@ -55,7 +55,8 @@ public:
         Network network;
         network.name_ground("0");
         network.name_ground("gnd");
-        for (const FlatNode& node : nodes_) {
+        for (const std::size_t index : appearances_) {
+            const FlatNode& node = nodes_[index];
             if (node.on_branch) {
                 network.add_node(node.name);
             }
@@ -138,6 +139,14 @@ private:
         return entry->second;
     }
 
+    // The pins of an X line are no appearance: they are gone from the flattened netlist.
+    FlatNode& touch(std::size_t index) {
+        if (!nodes_[index].on_branch && !nodes_[index].terminal) {
+            appearances_.push_back(index);
+        }
+        return nodes_[index];
+    }
+
     void add_element(const Element& element, const Instance& instance) {
         const std::string key = lower_case(flat_name(element, instance));
         if (element.kind() == 'r') {
@@ -148,7 +157,7 @@ private:
         } else {
             for (const std::string& pin : pins_of(element, instance.scope.block())) {
                 if (const std::size_t index = node(pin, instance); index != ground) {
-                    nodes_[index].terminal = powered_ = true;
+                    touch(index).terminal = powered_ = true;
                 }
             }
         }
@@ -186,7 +195,7 @@ private:
         }
         for (const std::size_t end : {from, to}) {
             if (end != ground) {
-                nodes_[end].on_branch = true;
+                touch(end).on_branch = true;
             }
         }
         branches_.push_back({&element, flat_name(element, instance), from, to, ohms});
@@ -259,7 +268,8 @@ private:
     const Circuit& circuit_;
     const Limits& limits_;
     Cautions& cautions_;
-    std::vector<FlatNode> nodes_; // in order of first appearance
+    std::vector<FlatNode> nodes_;
+    std::vector<std::size_t> appearances_;
     std::unordered_map<std::string, std::size_t> node_index_;
     std::vector<Branch> branches_;
     bool powered_ = false; // something other than a resistor or a link touches a node
