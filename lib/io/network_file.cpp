@@ -9,11 +9,18 @@
 
 namespace diracflow::io {
 
-Network read_network(const std::string& path, const Warn& warn, const std::string& ground_node) {
+NetworkFormat format_of(const std::string& path) {
     const std::string extension = lower_case(std::filesystem::path(path).extension().string());
-    const bool is_netlist = extension == ".cir" || extension == ".sp" || extension == ".spice" ||
-                            extension == ".net" || extension == ".ckt";
-    if (!is_netlist && extension != ".m") {
+    if (extension == ".cir" || extension == ".sp" || extension == ".spice" || extension == ".net" ||
+        extension == ".ckt") {
+        return NetworkFormat::netlist;
+    }
+    return extension == ".m" ? NetworkFormat::matpower : NetworkFormat::edge_list;
+}
+
+Network read_network(const std::string& path, const Warn& warn, const std::string& ground_node) {
+    const bool is_netlist = format_of(path) == NetworkFormat::netlist;
+    if (format_of(path) == NetworkFormat::edge_list) {
         return read_edge_list(path, warn, ground_node);
     }
     if (!ground_node.empty()) {

@@ -7,6 +7,10 @@
 
 namespace diracflow::io {
 
+enum class NetworkFormat { edge_list, netlist, matpower };
+
+NetworkFormat format_of(const std::string& path);
+
 // `ground_node` names an edge list's ground, if it has one.
 Network read_network(const std::string& path, const Warn& warn,
                      const std::string& ground_node = "");

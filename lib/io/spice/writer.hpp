@@ -1,0 +1,13 @@
+// Writes a network that came from a netlist as a flat netlist, which ngspice reads too.
+#pragma once
+
+#include <diracflow/design/network.hpp>
+
+namespace diracflow::io {
+
+// It reads back with the same channels in the same order, and the same ground and terminals.
+// `remarks` is empty, or has a comment for each edge.
+std::string write_netlist(const Network& network, const std::string& title,
+                          const std::vector<std::string>& remarks = {});
+
+} // namespace diracflow::io
