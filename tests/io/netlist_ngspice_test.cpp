@@ -210,7 +210,7 @@ TEST_CASE("netlist: includes resolve beside the including file as in ngspice") {
 TEST_CASE("netlist: every device's nodes are terminals as in ngspice") {
     std::string body =
         "Q1 1 2 0 bjt 3\nM1 4 5 0 0 mos l=1u w=1u\nD1 6 0 diode area=7\nE1 8 0 9 0 0.5\n"
-        "G1 10 0 value={v(7)*1m}\nL1 11 12 1m\nB1 13 0 i=v(3)*1m\nV1 14 0 SIN(0 1 1k)\n"
+        "G1 10 0 value={v(7)*1m}\nL1 11 12 1m\nB1 13 0 i=v(3)*1m\nV1 14 0 SIN(1 1 1k)\n"
         ".model bjt npn\n.model mos nmos\n.model diode d\nRa a 1 100\n"
         "Vb b 0 5\n";
     for (int node = 1; node <= 15; ++node) {
