@@ -1,0 +1,8 @@
+#include "diracflow_batch.hpp"
+
+diracflow_status diracflow_process_batch_f64(diracflow_filter* filter, const double* in,
+                                             double* out, size_t frames, diracflow_status* statuses,
+                                             void* batch_workspace, size_t batch_workspace_bytes) {
+    return diracflow::runtime::process_batch<double, diracflow_process_f64>(
+        filter, in, out, frames, statuses, batch_workspace, batch_workspace_bytes);
+}

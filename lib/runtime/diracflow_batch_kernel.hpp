@@ -1,0 +1,142 @@
+// Runs a plan's stages on one frame in each vector lane.
+// Included once for each instruction set: see diracflow_targets.hpp.
+
+#include "diracflow_stages.hpp"
+
+// a[0], b[0], a[1], b[1], ... from lane `start` of each.
+template <uint32_t lanes, uint32_t start, class Cell, uint32_t... lane>
+DIRACFLOW_INLINE Cell interleave(Cell a, Cell b) {
+    if constexpr (sizeof...(lane) < lanes) {
+        return interleave<lanes, start, Cell, lane..., sizeof...(lane)>(a, b);
+    } else {
+        return Cell{(lane % 2 == 0 ? a : b)[start + lane / 2]...};
+    }
+}
+
+template <class Sample>
+DIRACFLOW_INLINE void transpose(Vector<Sample> (&square)[width<Sample>]) {
+    constexpr uint32_t lanes = width<Sample>;
+    if constexpr (lanes > 1) {
+        DIRACFLOW_UNROLL
+        for (uint32_t round = 1; round < lanes; round *= 2) {
+            Vector<Sample> next[lanes];
+            DIRACFLOW_UNROLL
+            for (uint32_t k = 0; k < lanes / 2; ++k) {
+                next[2 * k] = interleave<lanes, 0>(square[k], square[k + lanes / 2]);
+                next[2 * k + 1] = interleave<lanes, lanes / 2>(square[k], square[k + lanes / 2]);
+            }
+            DIRACFLOW_UNROLL
+            for (uint32_t k = 0; k < lanes; ++k) {
+                square[k] = next[k];
+            }
+        }
+    }
+}
+
+// Returns a bit for each lane whose frame has a non-number.
+template <class Sample>
+uint32_t load_lanes(const Context<Sample>& context, const Sample* const* frames) {
+    constexpr uint32_t lanes = width<Sample>;
+    Mover<Sample> mover;
+    size_t done = 0;
+    *AcrossFrames<Sample>::cells(context, format::one) = splat<Vector<Sample>>(Sample(1));
+    for (const format::Run& run : context.plan.input.runs) {
+        Vector<Sample>* cells = AcrossFrames<Sample>::cells(context, run.slot);
+        size_t k = 0;
+        for (; k + lanes <= run.count; k += lanes) {
+            Vector<Sample> square[lanes];
+            DIRACFLOW_UNROLL
+            for (uint32_t lane = 0; lane < lanes; ++lane) {
+                square[lane] = Mover<Sample>::load(frames[lane] + done + k);
+            }
+            transpose<Sample>(square);
+            DIRACFLOW_UNROLL
+            for (uint32_t row = 0; row < lanes; ++row) {
+                mover.watch(cells[k + row] = square[row]);
+            }
+        }
+        for (; k < run.count; ++k) {
+            Sample row[lanes];
+            for (uint32_t lane = 0; lane < lanes; ++lane) {
+                row[lane] = frames[lane][done + k];
+            }
+            mover.watch(cells[k] = Mover<Sample>::load(row));
+        }
+        done += run.count;
+    }
+    return mover.faulty_lanes();
+}
+
+// Skips the lanes whose frame is null. Returns a bit for each lane with a non-number.
+template <class Sample>
+uint32_t store_lanes(const Context<Sample>& context, Sample* const* frames) {
+    constexpr uint32_t lanes = width<Sample>;
+    Mover<Sample> mover;
+    size_t done = 0;
+    for (const format::Run& run : context.plan.output.runs) {
+        const Vector<Sample>* cells = AcrossFrames<Sample>::cells(context, run.slot);
+        size_t k = 0;
+        for (; k + lanes <= run.count; k += lanes) {
+            Vector<Sample> square[lanes];
+            DIRACFLOW_UNROLL
+            for (uint32_t row = 0; row < lanes; ++row) {
+                mover.watch(square[row] = cells[k + row]);
+            }
+            transpose<Sample>(square);
+            DIRACFLOW_UNROLL
+            for (uint32_t lane = 0; lane < lanes; ++lane) {
+                if (frames[lane] != nullptr) {
+                    Mover<Sample>::store(frames[lane] + done + k, square[lane]);
+                }
+            }
+        }
+        for (; k < run.count; ++k) {
+            Sample row[lanes];
+            mover.watch(cells[k]);
+            Mover<Sample>::store(row, cells[k]);
+            for (uint32_t lane = 0; lane < lanes; ++lane) {
+                if (frames[lane] != nullptr) {
+                    frames[lane][done + k] = row[lane];
+                }
+            }
+        }
+        done += run.count;
+    }
+    return mover.faulty_lanes();
+}
+
+// A single frame sums each lane's rows and then halves the lanes. This takes the same order.
+template <class Sample, bool pair>
+void run_transposed(const Context<Sample>& context, const format::Stage& stage) {
+    using Walk = AcrossFrames<Sample>;
+    constexpr size_t lanes = width<Sample>;
+    for (size_t column = 0; column < stage.rows; column += format::group) {
+        Vector<Sample> parts[2][format::group][lanes];
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            Vector<Sample> sums[2][format::group] = {};
+            column_dots<Walk, pair>(context, stage, column, lane, pair ? lanes : 2 * lanes, sums);
+            DIRACFLOW_UNROLL
+            for (size_t j = 0; j < format::group; ++j) {
+                parts[0][j][lane] = sums[0][j];
+                parts[1][j][lane] = sums[1][j];
+            }
+        }
+        for (size_t side = 0; side < (pair ? 2 : 1); ++side) {
+            for (size_t j = 0; j < format::group; ++j) {
+                Vector<Sample>* part = parts[side][j];
+                DIRACFLOW_UNROLL
+                for (size_t half = lanes / 2; half != 0; half /= 2) {
+                    DIRACFLOW_UNROLL
+                    for (size_t k = 0; k < half; ++k) {
+                        part[k] += part[k + half];
+                    }
+                }
+                Walk::cells(context, stage.target[side])[column + j] = part[0];
+            }
+        }
+    }
+}
+
+template <class Sample>
+constexpr BatchKernel<Sample> kernel = {width<Sample>, load_lanes<Sample>, store_lanes<Sample>,
+                                        run_program<AcrossFrames<Sample>, AcrossFrames<Sample>>};

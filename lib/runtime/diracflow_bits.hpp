@@ -1,0 +1,69 @@
+// Tests on a sample's bits, which -ffast-math cannot optimize away.
+#pragma once
+
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define DIRACFLOW_INLINE inline __attribute__((always_inline))
+#define DIRACFLOW_NOINLINE __attribute__((noinline))
+#define DIRACFLOW_UNROLL _Pragma("GCC unroll 16")
+#define DIRACFLOW_MEMCPY __builtin_memcpy
+#else
+#include <string.h>
+#define DIRACFLOW_INLINE inline
+#define DIRACFLOW_NOINLINE
+#define DIRACFLOW_UNROLL
+#define DIRACFLOW_MEMCPY memcpy
+#endif
+
+namespace diracflow::runtime {
+
+template <class Sample>
+struct Bits;
+
+template <>
+struct Bits<float> {
+    using Word = uint32_t;
+    static constexpr Word overload = 0x7e876abd; // 9e37
+    static constexpr Word nan = 0x7fc00000;
+    static constexpr float epsilon = 0x1p-23F;
+};
+
+template <>
+struct Bits<double> {
+    using Word = uint64_t;
+    static constexpr Word overload = 0x47d0ed57a0000000; // the same number
+    static constexpr Word nan = 0x7ff8000000000000;
+    static constexpr double epsilon = 0x1p-52;
+};
+
+template <class Sample>
+inline constexpr auto sign_bit = typename Bits<Sample>::Word{1} << (8 * sizeof(Sample) - 1);
+
+// False for NaN, the infinities and overload codes.
+template <class Sample>
+DIRACFLOW_INLINE bool is_number(const Sample* value) {
+    typename Bits<Sample>::Word word;
+    DIRACFLOW_MEMCPY(&word, value, sizeof word);
+    return (word & ~sign_bit<Sample>) < Bits<Sample>::overload;
+}
+
+template <class Sample>
+DIRACFLOW_INLINE void fill_nan(Sample* values, uint32_t count) {
+    const auto word = Bits<Sample>::nan;
+    for (uint32_t k = 0; k < count; ++k) {
+        DIRACFLOW_MEMCPY(values + k, &word, sizeof word);
+    }
+}
+
+template <class Sample>
+DIRACFLOW_INLINE Sample magnitude(Sample value) {
+    return value < 0 ? -value : value;
+}
+
+template <class Sample>
+DIRACFLOW_INLINE Sample larger(Sample a, Sample b) {
+    return a < b ? b : a;
+}
+
+} // namespace diracflow::runtime

@@ -1,0 +1,50 @@
+// Which vector kernels this build has, and which of them the processor can run.
+#pragma once
+
+#include "diracflow.h"
+
+#if defined(__GNUC__) && defined(__x86_64__) && defined(__SSE2__)
+#define DIRACFLOW_X86 1
+#include <cpuid.h>
+#include <immintrin.h>
+#elif defined(__GNUC__) && defined(__aarch64__) && defined(__ARM_NEON)
+#define DIRACFLOW_NEON 1
+#include <arm_neon.h>
+#elif defined(__GNUC__) && defined(__ARM_FEATURE_MVE) && (__ARM_FEATURE_MVE & 2)
+#define DIRACFLOW_HELIUM 1
+#include <arm_mve.h>
+#endif
+
+namespace diracflow::runtime {
+
+// Asks the processor itself: __builtin_cpu_supports would bring in global state.
+inline diracflow_kernel best_kernel() {
+#if defined(DIRACFLOW_X86)
+    unsigned a = 0;
+    unsigned b = 0;
+    unsigned c = 0;
+    unsigned d = 0;
+    constexpr unsigned needed = bit_OSXSAVE | bit_AVX | bit_FMA;
+    if (__get_cpuid(1, &a, &b, &c, &d) == 0 || (c & needed) != needed ||
+        __get_cpuid_count(7, 0, &a, &b, &c, &d) == 0) {
+        return DIRACFLOW_KERNEL_SSE2;
+    }
+    // The operating system must also save the wide registers.
+    unsigned saved = 0;
+    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+    if ((saved & 0x06U) != 0x06U || (b & bit_AVX2) == 0) {
+        return DIRACFLOW_KERNEL_SSE2;
+    }
+    constexpr unsigned avx512 = bit_AVX512F | bit_AVX512VL | bit_AVX512DQ;
+    return (saved & 0xe0U) == 0xe0U && (b & avx512) == avx512 ? DIRACFLOW_KERNEL_AVX512
+                                                              : DIRACFLOW_KERNEL_AVX2;
+#elif defined(DIRACFLOW_NEON)
+    return DIRACFLOW_KERNEL_NEON;
+#elif defined(DIRACFLOW_HELIUM)
+    return DIRACFLOW_KERNEL_HELIUM;
+#else
+    return DIRACFLOW_KERNEL_PLAIN;
+#endif
+}
+
+} // namespace diracflow::runtime

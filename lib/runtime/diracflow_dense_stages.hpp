@@ -1,0 +1,135 @@
+// The stages that multiply by dense columns. diracflow_format.hpp defines them.
+// Included once for each instruction set: see diracflow_targets.hpp.
+//
+// A multiply-add waits about four cycles for the one before it, so each loop keeps eight or more
+// sums going: for two vectors, or for the even and the odd terms of one.
+
+// `height` cells of M x, from cell `first`.
+template <class Walk, size_t height, bool pair>
+DIRACFLOW_INLINE void dense_strip(const Context<typename Walk::Sample>& context,
+                                  const format::Stage& stage, size_t first) {
+    using Cell = typename Walk::Cell;
+    const size_t stride = format::padded(stage.rows);
+    const auto* column = samples_at(context, stage.values) + first * Walk::rows;
+    const Cell* x = Walk::cells(context, stage.source[0]);
+    const Cell* y = Walk::cells(context, stage.source[pair ? 1 : 0]);
+    Cell sums[2][height] = {};
+    for (size_t j = 0; j < stage.columns; j += pair ? 1 : 2, column += (pair ? 1 : 2) * stride) {
+        const Cell xj = Walk::row(x, j);
+        // Past an odd end the matrix holds zeros, and any finite factor will do.
+        const Cell yj = Walk::row(y, pair || j + 1 == stage.columns ? j : j + 1);
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < height; ++k) {
+            const Cell entry = Walk::factor(column, k);
+            sums[0][k] = multiply_add(entry, xj, sums[0][k]);
+            sums[1][k] =
+                multiply_add(pair ? entry : Walk::factor(column + stride, k), yj, sums[1][k]);
+        }
+    }
+    Cell* const targets[2] = {Walk::cells(context, stage.target[0]) + first,
+                              Walk::cells(context, stage.target[1]) + first};
+    DIRACFLOW_UNROLL
+    for (size_t k = 0; k < height; ++k) {
+        targets[0][k] = pair ? sums[0][k] : sums[0][k] + sums[1][k];
+        if constexpr (pair) {
+            targets[1][k] = sums[1][k];
+        }
+    }
+}
+
+template <class Walk, bool pair>
+void run_dense(const Context<typename Walk::Sample>& context, const format::Stage& stage) {
+    const size_t count = cell_count<Walk>(stage.rows);
+    size_t first = 0;
+    if constexpr (4 * Walk::rows > format::block) {
+        // Four cells could overrun the padding, so even the count out with a strip of another size.
+        if (count % 4 == 1 && count > 1) {
+            dense_strip<Walk, 5, pair>(context, stage, 0);
+            first = 5;
+        } else if (count % 4 == 1) {
+            dense_strip<Walk, 1, pair>(context, stage, first++);
+        } else if (count % 4 == 2) {
+            dense_strip<Walk, 2, pair>(context, stage, 0);
+            first = 2;
+        } else if (count % 4 == 3) {
+            dense_strip<Walk, 3, pair>(context, stage, 0);
+            first = 3;
+        }
+    }
+    for (; first < count; first += 4) {
+        dense_strip<Walk, 4, pair>(context, stage, first);
+    }
+}
+
+// The dot products of one group of columns with the two sources, over the cells from `first` by
+// `step`. A single source is taken as two: its cells at `first` and half a step later.
+template <class Walk, bool pair>
+DIRACFLOW_INLINE void column_dots(const Context<typename Walk::Sample>& context,
+                                  const format::Stage& stage, size_t column, size_t first,
+                                  size_t step, typename Walk::Cell (&sums)[2][format::group]) {
+    using Cell = typename Walk::Cell;
+    const size_t stride = format::padded(stage.columns);
+    const auto* entries = samples_at(context, stage.values) + column * stride;
+    const Cell* x = Walk::cells(context, stage.source[0]);
+    const Cell* y = Walk::cells(context, stage.source[pair ? 1 : 0]);
+    const size_t count = cell_count<Walk>(stage.columns);
+    const size_t later = pair ? 0 : step / 2;
+    size_t k = first;
+    for (; k + later < count; k += step) {
+        DIRACFLOW_UNROLL
+        for (size_t j = 0; j < format::group; ++j) {
+            sums[0][j] = multiply_add(Walk::factor(entries + j * stride, k), x[k], sums[0][j]);
+            sums[1][j] = multiply_add(Walk::factor(entries + j * stride, k + later), y[k + later],
+                                      sums[1][j]);
+        }
+    }
+    if constexpr (!pair) {
+        DIRACFLOW_UNROLL
+        for (size_t j = 0; j < format::group; ++j) {
+            if (k < count) {
+                sums[0][j] = multiply_add(Walk::factor(entries + j * stride, k), x[k], sums[0][j]);
+            }
+            sums[0][j] += sums[1][j];
+        }
+    }
+}
+
+template <class Walk>
+void run_panels(const Context<typename Walk::Sample>& context, const format::Stage& stage) {
+    using Cell = typename Walk::Cell;
+    using Sample = typename Walk::Sample;
+    constexpr size_t cells = format::block / Walk::rows;
+    constexpr size_t phases = width<Sample> >= 8 ? 4 : width<Sample> >= 4 ? 2 : 1;
+    constexpr size_t most = sizeof(Cell) == 64 || phases < 4 ? 4 : 2; // what the registers hold
+    constexpr size_t height = cells < most ? cells : most;
+    const auto* starts = format::array_at<uint32_t>(context.plan, stage.starts);
+    const auto* indices = format::array_at<uint32_t>(context.plan, stage.indices);
+    const Sample* values = samples_at(context, stage.values);
+    const Cell* source = Walk::cells(context, stage.source[0]);
+    Cell* target = Walk::cells(context, stage.target[0]);
+    const size_t count = format::padded(stage.rows) / Walk::rows;
+    for (size_t first = 0; first < count; first += height) {
+        Cell sums[phases][height] = {};
+        const size_t end = size_t{starts[first / cells + 1]} * format::group;
+        for (size_t j = size_t{starts[first / cells]} * format::group; j < end; j += phases) {
+            DIRACFLOW_UNROLL
+            for (size_t p = 0; p < phases; ++p) {
+                const Cell x = Walk::row(source, indices[j + p]);
+                DIRACFLOW_UNROLL
+                for (size_t k = 0; k < height; ++k) {
+                    const Cell entry =
+                        Walk::factor(values + (j + p) * format::block, first % cells + k);
+                    sums[p][k] = multiply_add(entry, x, sums[p][k]);
+                }
+            }
+        }
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < height; ++k) {
+            if constexpr (phases == 4) {
+                target[first + k] = (sums[0][k] + sums[1][k]) + (sums[2][k] + sums[3][k]);
+            } else {
+                target[first + k] = phases == 2 ? sums[0][k] + sums[phases - 1][k] : sums[0][k];
+            }
+        }
+    }
+}

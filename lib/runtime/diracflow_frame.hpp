@@ -1,0 +1,167 @@
+// Set-up and single frames, for either precision.
+#pragma once
+
+#include "diracflow_dropouts.hpp"
+#include "diracflow_health.hpp"
+
+#define DIRACFLOW_KERNELS "diracflow_frame_kernel.hpp"
+#include "diracflow_targets.hpp"
+
+namespace diracflow::runtime {
+namespace {
+
+// Kernels differ in how much padding they write, so a new one starts from a clean scratch. That
+// leaves alone only the gains of a retuned filter.
+template <class Sample>
+void clear_scratch(State<Sample> state) {
+    const format::Header& plan = state.plan();
+    const auto* stages = format::array_at<format::Stage>(plan, plan.stages);
+    for (uint32_t k = 0; k < plan.stage_count; ++k) {
+        for (const format::Slot slot : stages[k].target) {
+            for (uint32_t row = 0; slot != 0 && row < format::padded(stages[k].rows); ++row) {
+                state.scratch()[slot + row] = 0;
+            }
+        }
+    }
+}
+
+template <class Sample>
+bool set_kernel(diracflow_filter& filter, diracflow_kernel which) {
+    const FrameKernel<Sample>* kernel = kernel_for<Sample>(which);
+    if (kernel != nullptr) {
+        filter.private_pointers[kernel_pointer] = kernel;
+        filter.private_words[kernel_word] = static_cast<uint32_t>(which);
+        filter.private_words[inverted_word] = 0;
+    }
+    return kernel != nullptr;
+}
+
+template <class Sample>
+diracflow_status use_kernel(diracflow_filter* filter, diracflow_kernel which) {
+    const diracflow_status status = readiness<Sample>(filter);
+    if (status != DIRACFLOW_OK) {
+        return status;
+    }
+    if (which > best_kernel() || !set_kernel<Sample>(*filter, which)) {
+        return DIRACFLOW_UNSUPPORTED;
+    }
+    clear_scratch(State<Sample>(*filter));
+    return DIRACFLOW_OK;
+}
+
+template <class Sample>
+diracflow_status init(diracflow_filter* filter, const void* plan, size_t plan_bytes,
+                      void* workspace, size_t workspace_bytes) {
+    if (filter == nullptr) {
+        return DIRACFLOW_BAD_ARGUMENT;
+    }
+    filter->private_words[sample_bytes_word] = 0;
+    const diracflow_status status =
+        workspace == nullptr ? DIRACFLOW_BAD_ARGUMENT : format::check(plan, plan_bytes);
+    if (status != DIRACFLOW_OK) {
+        return status;
+    }
+    const auto& header = *static_cast<const format::Header*>(plan);
+    if (header.sample_bytes != sizeof(Sample)) {
+        return DIRACFLOW_WRONG_PRECISION;
+    }
+    if (reinterpret_cast<uintptr_t>(workspace) % DIRACFLOW_ALIGNMENT != 0) {
+        return DIRACFLOW_WORKSPACE_MISALIGNED;
+    }
+    if (workspace_bytes < format::workspace_map(header).end) {
+        return DIRACFLOW_WORKSPACE_TOO_SMALL;
+    }
+    for (uint32_t k = 0; k < header.scratch; ++k) {
+        static_cast<Sample*>(workspace)[k] = 0;
+    }
+    filter->private_pointers[plan_pointer] = plan;
+    filter->private_pointers[workspace_pointer] = workspace;
+    filter->private_words[retuned_word] = 0;
+    filter->private_words[reweighed_word] = 0;
+    filter->private_words[sample_bytes_word] = sizeof(Sample);
+    if (!set_kernel<Sample>(*filter, best_kernel())) {
+        set_kernel<Sample>(*filter, DIRACFLOW_KERNEL_PLAIN);
+    }
+    return DIRACFLOW_OK;
+}
+
+// The careful path: leaves the estimate in the scratch.
+template <class Sample>
+DIRACFLOW_NOINLINE diracflow_status examine(State<Sample> state, const Sample* in,
+                                            const uint8_t* mask, bool clean, bool assessed,
+                                            bool drop, diracflow_health& health) {
+    const format::Header& plan = state.plan();
+    Dropouts<Sample> dropouts(state);
+    for (uint32_t k = 0; !clean && k < plan.inputs; ++k) {
+        if (!is_number(in + k) || (mask != nullptr && mask[k] != 0)) {
+            dropouts.add(k);
+        }
+    }
+    health.missing = dropouts.count();
+    if (health.missing > plan.max_dropouts) {
+        return DIRACFLOW_TOO_MANY_MISSING;
+    }
+    if (!dropouts.estimate(in, assessed)) {
+        return DIRACFLOW_UNDETERMINED;
+    }
+    if (assessed && assess(state, dropouts.redundancy(), health) && drop) {
+        dropouts.add(static_cast<uint32_t>(health.suspect));
+        health.dropped = dropouts.estimate(in, false) ? 1 : 0;
+        if (health.dropped == 0) {
+            dropouts.remove_last();
+            return dropouts.estimate(in, false) ? DIRACFLOW_OK : DIRACFLOW_UNDETERMINED;
+        }
+    }
+    return DIRACFLOW_OK;
+}
+
+DIRACFLOW_INLINE void clear_findings(diracflow_health& health) {
+    health.dof = health.suspect = -1;
+    health.dropped = 0;
+    fill_nan(&health.chi2, 1);
+    fill_nan(health.center, 2);
+}
+
+template <class Sample>
+diracflow_status process_checked(diracflow_filter* filter, const Sample* in, const uint8_t* mask,
+                                 uint32_t flags, Sample* out, diracflow_health* wanted) {
+    diracflow_health unwanted;
+    diracflow_health& health = wanted != nullptr ? *wanted : unwanted;
+    health.missing = 0;
+    clear_findings(health);
+    diracflow_status status = in == nullptr || out == nullptr || flags > DIRACFLOW_DROP_SUSPECT
+                                  ? DIRACFLOW_BAD_ARGUMENT
+                                  : readiness<Sample>(filter);
+    if (status != DIRACFLOW_OK) {
+        return status;
+    }
+    const State<Sample> state(*filter);
+    const format::Header& plan = state.plan();
+    if (flags != 0 && plan.redundancy == 0) {
+        return DIRACFLOW_UNSUPPORTED;
+    }
+    const bool assessed = plan.redundancy != 0 && (wanted != nullptr || flags != 0);
+    const bool clean = state.load(in) && mask == nullptr;
+    if (clean && !assessed) {
+        state.run(state.main());
+    } else {
+        status = examine(state, in, mask, clean, assessed, flags != 0, health);
+    }
+    if (status == DIRACFLOW_OK && !state.store(out)) {
+        status = DIRACFLOW_OVERFLOW;
+    }
+    if (status != DIRACFLOW_OK) {
+        fill_nan(out, plan.outputs);
+        clear_findings(health);
+        return status;
+    }
+    for (uint32_t k = 0; wanted != nullptr && k < 2; ++k) {
+        if (plan.sectors[k].center != 0) {
+            health.center[k] = static_cast<float>(state.scratch()[plan.sectors[k].center]);
+        }
+    }
+    return DIRACFLOW_OK;
+}
+
+} // namespace
+} // namespace diracflow::runtime

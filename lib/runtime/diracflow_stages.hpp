@@ -1,0 +1,53 @@
+// The stages that single frames and batches share.
+// Included once for each instruction set: see diracflow_targets.hpp.
+
+#include "diracflow_walks.hpp"
+
+#include "diracflow_adapt_stage.hpp"
+#include "diracflow_dense_stages.hpp"
+#include "diracflow_sparse_stages.hpp"
+
+// Defined for frames and for batches apart.
+template <class Sample, bool pair>
+void run_transposed(const Context<Sample>& context, const format::Stage& stage);
+
+// SparseWalk is for the sparse matrices that have no tiles.
+template <class Walk, class SparseWalk>
+void run_program(const Context<typename Walk::Sample>& context, format::Program program) {
+    using Sample = typename Walk::Sample;
+    const auto* stages = format::array_at<format::Stage>(context.plan, context.plan.stages);
+    for (uint32_t k = program.first; k < program.first + program.count; ++k) {
+        const format::Stage& stage = stages[k];
+        const bool pair = stage.target[1] != 0;
+        switch (stage.kind) {
+        case format::scale:
+            run_scale<Walk>(context, stage);
+            break;
+        case format::panels:
+            run_panels<Walk>(context, stage);
+            break;
+        case format::dense:
+            (pair ? run_dense<Walk, true> : run_dense<Walk, false>)(context, stage);
+            break;
+        case format::transposed:
+            (pair ? run_transposed<Sample, true> : run_transposed<Sample, false>)(context, stage);
+            break;
+        case format::mix:
+            run_mix<Walk>(context, stage);
+            break;
+        case format::adapt:
+            if constexpr (Walk::along) {
+                run_adapt(context, stage);
+            }
+            break;
+        default:
+            if constexpr (Walk::along && Permuter<sizeof(Vector<Sample>), Sample>::present) {
+                if (stage.tiles != 0) {
+                    run_with<Tiles<Sample>>(context, stage);
+                    break;
+                }
+            }
+            run_in_rows<SparseWalk>(context, stage);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+// What a diracflow_filter holds.
+#pragma once
+
+#include "diracflow_bits.hpp"
+#include "diracflow_format.hpp"
+
+namespace diracflow::runtime {
+
+template <class Sample>
+struct Context {
+    const format::Header& plan;
+    Sample* scratch;
+    const Sample* retuned; // the filter's own scratch if it has been retuned, else null
+};
+
+// One instruction set's code for single frames.
+template <class Sample>
+struct FrameKernel {
+    // Each returns false if a value was not a number.
+    bool (*load)(const format::Layout& layout, const Sample* frame, Sample* scratch);
+    bool (*store)(const format::Layout& layout, const Sample* scratch, Sample* frame);
+    void (*run)(const Context<Sample>& context, format::Program program);
+};
+
+enum Pointer { plan_pointer, workspace_pointer, kernel_pointer };
+enum Word {
+    sample_bytes_word, // 0 until set-up succeeds
+    kernel_word,
+    retuned_word,
+    inverted_word,  // how many of the missing readings the workspace has the inverse for
+    reweighed_word, // whether it has their redundancies too
+};
+
+inline const format::Header& plan_of(const diracflow_filter& filter) {
+    return *static_cast<const format::Header*>(filter.private_pointers[plan_pointer]);
+}
+
+inline bool is_ready(const diracflow_filter* filter) {
+    return filter != nullptr && filter->private_words[sample_bytes_word] != 0;
+}
+
+template <class Sample>
+DIRACFLOW_INLINE diracflow_status readiness(const diracflow_filter* filter) {
+    if (!is_ready(filter)) {
+        return filter == nullptr ? DIRACFLOW_BAD_ARGUMENT : DIRACFLOW_NOT_READY;
+    }
+    return filter->private_words[sample_bytes_word] == sizeof(Sample) ? DIRACFLOW_OK
+                                                                      : DIRACFLOW_WRONG_PRECISION;
+}
+
+// Where entry `index` of a frame lies in the scratch.
+inline uint32_t slot_of(const format::Layout& layout, uint32_t index) {
+    const format::Run* run = layout.runs;
+    for (; index >= run->count; ++run) {
+        index -= run->count;
+    }
+    return run->slot + index;
+}
+
+// A typed view of a filter that is ready.
+template <class Sample>
+class State {
+public:
+    explicit State(diracflow_filter& filter) : filter_(filter) {}
+
+    const format::Header& plan() const { return plan_of(filter_); }
+    uint32_t& word(Word which) const { return filter_.private_words[which]; }
+
+    template <class Element>
+    Element* workspace(uint32_t byte) const {
+        void* start = const_cast<void*>(filter_.private_pointers[workspace_pointer]);
+        return reinterpret_cast<Element*>(static_cast<unsigned char*>(start) + byte);
+    }
+    Sample* scratch() const { return workspace<Sample>(0); }
+    const Sample* retuned() const { return word(retuned_word) != 0 ? scratch() : nullptr; }
+    format::Program main() const { return word(retuned_word) != 0 ? plan().basis : plan().main; }
+
+    Sample& input(uint32_t index) const { return scratch()[slot_of(plan().input, index)]; }
+    Sample residual(uint32_t index) const { return scratch()[slot_of(plan().residual, index)]; }
+
+    bool load(const Sample* frame) const {
+        scratch()[format::one] = 1;
+        return kernel().load(plan().input, frame, scratch());
+    }
+    bool store(Sample* frame) const { return kernel().store(plan().output, scratch(), frame); }
+    void run(format::Program program) const {
+        kernel().run({plan(), scratch(), retuned()}, program);
+    }
+    void run_with_residual() const {
+        run(main());
+        run(plan().misfit);
+    }
+
+private:
+    const FrameKernel<Sample>& kernel() const {
+        return *static_cast<const FrameKernel<Sample>*>(filter_.private_pointers[kernel_pointer]);
+    }
+
+    diracflow_filter& filter_;
+};
+
+} // namespace diracflow::runtime
