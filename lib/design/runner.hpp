@@ -9,6 +9,8 @@ class Runner {
 public:
     // The plan must outlive the runner. Throws Error if the runtime refuses it.
     explicit Runner(const Buffer& plan);
+    // Design measures with the plain kernel, so that a plan does not depend on a vector unit.
+    Runner(const Buffer& plan, diracflow_kernel kernel) : Runner(plan) { use_kernel(kernel); }
     Runner(const Runner&) = delete;
     Runner& operator=(const Runner&) = delete;
 

@@ -1,0 +1,21 @@
+// What a stage costs: cycles on a host core with 512-bit vectors, or instructions on a Cortex-M4F.
+// The constants are fixed, so that a design does not depend on the machine that makes it.
+#pragma once
+
+#include "runtime/diracflow_format.hpp"
+
+#include <diracflow/design/options.hpp>
+
+namespace diracflow {
+
+struct StageSize {
+    format::Stage stage{};
+    double entries = 0; // of its matrix, as stored
+    double tiles = 0;
+};
+
+double program_cost(const std::vector<StageSize>& stages, Target target, Precision precision);
+
+const char* cost_unit(Target target);
+
+} // namespace diracflow

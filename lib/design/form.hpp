@@ -1,0 +1,65 @@
+// A form is one way to compute a filter. design() costs them all, and builds the cheapest that is
+// accurate.
+#pragma once
+
+#include "design/stage_builder.hpp"
+#include "design/wiring.hpp"
+
+namespace diracflow {
+
+struct Problem {
+    const Network& network;
+    const DesignOptions& options; // with the filter chosen
+    const Wiring& wiring;
+
+    // The number of nodes, edges and faces.
+    std::array<std::size_t, 3> cells() const {
+        return {network.nodes().size(), network.edges().size(), network.faces().size()};
+    }
+    bool fully_wired() const { return wiring.size() == network.channel_count(); }
+    // The readings that a logger would give for these values.
+    Numbers readings(const Numbers& values) const;
+    void progress(const std::string& step) const;
+};
+
+struct Trial {
+    double error = 0;       // see Description::rounding_error
+    double pivot_floor = 0; // see format::Header
+    double approximation_bound = 0;
+};
+
+struct Form {
+    Engine engine;
+    std::string name;
+    // With `sketch` it may leave its dense matrices out. Throws Error if the form cannot serve.
+    std::function<void(StageBuilder& builder, bool sketch)> build;
+    // Runs the finished plan against double precision.
+    std::function<Trial(const Buffer& plan)> run_trial;
+    // A form that is slower but more exact, and is considered only if this one is not enough.
+    std::function<Form()> refinement;
+};
+
+// Every form of one filter.
+struct Family {
+    std::vector<Form> forms;
+    double accepted_error = 0; // past this a slower form is tried
+    double reported_error = 0; // and past this the user is warned
+    // Fills in the noise that remains, and any warnings about the model.
+    std::function<void(const Buffer& plan, Description& description)> describe_noise;
+};
+
+// The problem must outlive the family.
+Family spectral_family(const Problem& problem);
+Family circuit_family(const Problem& problem);
+
+// Lays the inputs out in one run, or in one for each degree, and applies gains and offsets.
+std::vector<View> take_values(StageBuilder& builder, const Problem& problem, bool by_degree);
+
+// Ends the main program with these outputs, and adds the program that compares them with `values`.
+void give_outputs(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
+                  const std::vector<View>& outputs);
+
+// 1 / sigma for `count` inputs.
+Numbers inverse_units(const Wiring& wiring, std::size_t first, std::size_t count);
+
+} // namespace diracflow

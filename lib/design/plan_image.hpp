@@ -1,0 +1,38 @@
+// The bytes of a plan as it is written: arrays first, the header last.
+#pragma once
+
+#include "runtime/diracflow_format.hpp"
+
+#include <diracflow/design/plan.hpp>
+
+#include <string_view>
+
+namespace diracflow {
+
+class PlanImage {
+public:
+    // Returns where the bytes lie. Equal arrays are stored once.
+    format::Offset store(std::string_view bytes);
+    template <class Element>
+    format::Offset store(const std::vector<Element>& elements) {
+        return store({reinterpret_cast<const char*>(elements.data()),
+                      elements.size() * sizeof(Element)});
+    }
+
+    Buffer finish(const format::Header& header) const;
+
+private:
+    std::string bytes_ = std::string(sizeof(format::Header), '\0');
+    std::unordered_multimap<std::size_t, format::Offset> by_hash_;
+};
+
+const format::Header& header_of(const Buffer& plan);
+
+// The plan with its two optional sections replaced. An empty one is left out.
+Buffer with_sections(const Buffer& plan, std::string_view names, std::string_view description);
+
+// The section of names, for inputs that are the given outputs.
+std::string name_section(const std::vector<std::string>& outputs,
+                         const std::vector<std::size_t>& inputs);
+
+} // namespace diracflow

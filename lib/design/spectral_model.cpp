@@ -1,0 +1,200 @@
+#include "design/spectral_model.hpp"
+
+#include "design/names.hpp"
+#include "design/response.hpp"
+
+#include <fmt/core.h>
+
+namespace diracflow {
+namespace {
+
+Numbers channel_units(const Problem& problem) {
+    const DesignOptions& options = problem.options;
+    const std::array defaults{options.sigma_node, options.sigma_edge, options.sigma_face};
+    Numbers units;
+    for (std::size_t degree = 0; degree < 3; ++degree) {
+        units.insert(units.end(), problem.cells()[degree],
+                     problem.wiring.has_sigmas ? defaults[degree].value_or(0) : 1);
+    }
+    for (std::size_t k = 0; k < problem.wiring.size(); ++k) {
+        units[problem.wiring.channels[k]] = problem.wiring.unit(k);
+    }
+    if (std::count(units.begin(), units.end(), 0.0) != 0) {
+        throw OptionError(fmt::format("{} works in units of sigma, so the channels without a sensor "
+                                      "need one too: give --sigma-node, --sigma-edge and "
+                                      "--sigma-face as they apply",
+                                      name_of(options.filter)));
+    }
+    return units;
+}
+
+// Adds the series on (start, 0): its even terms stay on that side and its odd terms cross over.
+void add_series(const arma::sp_mat& map, const std::vector<Correction>& series,
+                double Correction::*even, const arma::mat& start, arma::mat& same,
+                arma::mat& other) {
+    const arma::sp_mat across = map.t();
+    arma::mat here = start;
+    arma::mat there = across * start;
+    for (std::size_t k = 0; k < series.size(); k += 2) {
+        same += series[k].*even * here;
+        if (k + 1 < series.size()) {
+            other += series[k + 1].cross * there;
+        }
+        here = 2 * (map * there) - here;
+        there = 2 * (across * here) - there;
+    }
+}
+
+} // namespace
+
+SpectralModel::SpectralModel(const Problem& posed)
+    : problem(posed), operators(posed.network, posed.options.weighting),
+      units(channel_units(posed)) {
+    if (problem.options.filter != FilterKind::adaptive) {
+        response = response_of(problem.options);
+    }
+    for (const int sector : {1, 2}) {
+        if (acts_on(problem.options, sector) && operators.rank(sector) != 0) {
+            sectors.emplace_back(operators, sector);
+        }
+    }
+}
+
+double SpectralModel::kernel_gain(int degree) const {
+    return std::array{response.node_kernel, response.edge_kernel, response.face_kernel}.at(degree);
+}
+
+Correction SpectralModel::correction(const SectorView& view, double sigma) const {
+    const PairGain gain = response.pair(view.sector, sigma);
+    const Correction result{(view.near_is_lower() ? gain.lower : gain.upper) - kernel_gain(view.near),
+                            gain.cross,
+                            (view.near_is_lower() ? gain.upper : gain.lower) - kernel_gain(view.far)};
+    if (!std::isfinite(result.near + result.cross + result.far)) {
+        throw OptionError(fmt::format("the response is not finite at sigma = {}", sigma));
+    }
+    return result;
+}
+
+const HalfBasis& SpectralModel::basis(const SectorView& view) {
+    if (bases_.count(view.sector) == 0) {
+        problem.progress(fmt::format("computing the {0} x {0} eigenbasis of sector {1}",
+                                     view.map.n_rows, view.sector));
+        bases_.emplace(view.sector, half_basis(operators, view));
+    }
+    return bases_.at(view.sector);
+}
+
+// A bound on the singular values: Gershgorin's, where the weights do not promise 1.
+double SpectralModel::radius(const SectorView& view) const {
+    if (problem.options.weighting.kind == Weighting::Kind::normalized) {
+        return 1;
+    }
+    const arma::sp_mat size = arma::abs(view.map);
+    const arma::vec column_sums = size.t() * arma::vec(size.n_rows, arma::fill::ones);
+    return std::sqrt(arma::vec(size * column_sums).max());
+}
+
+const ChebyshevFit& SpectralModel::fit(const SectorView& view) {
+    if (fits_.count(view.sector) == 0) {
+        // The error should be small beside what passes, and beside what is taken away.
+        constexpr int samples = 64;
+        double passed = 0;
+        double removed = 0;
+        for (int k = 1; k <= samples; ++k) {
+            const Correction at = correction(view, radius(view) * k / samples);
+            passed += std::abs(at.near + kernel_gain(view.near)) / samples;
+            removed = std::max(removed, std::abs(at.near) + std::abs(at.cross));
+        }
+        const double tolerance =
+            problem.options.precision == Precision::f32
+                ? 1e-5 * std::clamp(std::min(3 * passed, 2 * removed), 1e-3, 1.0)
+                : 1e-11;
+        const auto at = [&](double sigma) { return correction(view, sigma); };
+        fits_.emplace(view.sector, fit_chebyshev(at, radius(view), tolerance));
+    }
+    return fits_.at(view.sector);
+}
+
+arma::mat SpectralModel::by_sector(const arma::mat& frames, const SectorFilter& corrections) const {
+    const auto cells = [&](int degree) {
+        return arma::span(operators.first_cell(degree),
+                          operators.first_cell(degree) + operators.cells(degree) - 1);
+    };
+    arma::mat result = frames;
+    for (const int degree : {0, 1, 2}) {
+        if (operators.cells(degree) != 0) {
+            result.rows(cells(degree)) *= kernel_gain(degree);
+        }
+    }
+    for (const SectorView& view : sectors) {
+        const auto [near, far] =
+            corrections(view, frames.rows(cells(view.near)), frames.rows(cells(view.far)));
+        result.rows(cells(view.near)) += near;
+        result.rows(cells(view.far)) += far;
+    }
+    return result;
+}
+
+arma::mat SpectralModel::through_basis(const arma::mat& frames) {
+    return by_sector(frames, [&](const SectorView& view, const arma::mat& x, const arma::mat& y) {
+        const HalfBasis& half = basis(view);
+        arma::mat near = half.vectors.t() * x;
+        arma::mat far = half.vectors.t() * arma::mat(view.map * y);
+        for (arma::uword k = 0; k < half.sigma.n_elem; ++k) {
+            const double sigma = half.sigma(k);
+            const Correction gain = correction(view, sigma);
+            for (arma::uword frame = 0; frame < x.n_cols; ++frame) {
+                const double u = near(k, frame);
+                const double v = far(k, frame) / sigma;
+                near(k, frame) = gain.near * u + gain.cross * v;
+                far(k, frame) = (gain.cross * u + gain.far * v) / sigma;
+            }
+        }
+        return std::array<arma::mat, 2>{half.vectors * near,
+                                        view.map.t() * arma::mat(half.vectors * far)};
+    });
+}
+
+arma::mat SpectralModel::through_series(const arma::mat& frames) {
+    return by_sector(frames, [&](const SectorView& view, const arma::mat& x, const arma::mat& y) {
+        std::array<arma::mat, 2> sums{arma::zeros(arma::size(x)), arma::zeros(arma::size(y))};
+        const arma::sp_mat map = view.map / radius(view);
+        add_series(map, fit(view).series, &Correction::near, x, sums[0], sums[1]);
+        add_series(map.t(), fit(view).series, &Correction::far, y, sums[1], sums[0]);
+        return sums;
+    });
+}
+
+const arma::mat& SpectralModel::folded() {
+    if (!folded_.empty()) {
+        return folded_;
+    }
+    const arma::uword size = operators.channels();
+    const arma::mat h = through_basis(arma::eye(size, size));
+    const arma::uvec wired = arma::conv_to<arma::uvec>::from(problem.wiring.channels);
+    arma::mat result = h.cols(wired);
+    if (!problem.fully_wired()) {
+        // The missing readings satisfy s_m = (H s)_m.
+        arma::uvec missing = arma::regspace<arma::uvec>(0, size - 1);
+        missing.shed_rows(wired);
+        const arma::mat unexplained =
+            arma::eye(missing.n_elem, missing.n_elem) - h.submat(missing, missing);
+        arma::vec values;
+        arma::mat vectors;
+        arma::eig_sym(values, vectors, arma::symmatu(unexplained));
+        if (values.empty() || arma::abs(values).min() < 1e-9) {
+            const arma::uword worst =
+                values.empty() ? 0 : arma::abs(vectors.col(arma::abs(values).index_min())).index_max();
+            throw Error("the sensors do not determine every channel under this filter: a sensor on " +
+                        problem.network.channel_names()[missing(worst)] + " would help");
+        }
+        result += h.cols(missing) * arma::solve(unexplained, h.submat(missing, wired));
+    }
+    const arma::vec sigma(units);
+    result.each_col() %= sigma;
+    result.each_row() /= sigma(wired).t();
+    folded_ = std::move(result);
+    return folded_;
+}
+
+} // namespace diracflow

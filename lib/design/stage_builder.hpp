@@ -1,0 +1,111 @@
+// Turns linear algebra on vectors into a plan's stages, in the layout that suits the target.
+//
+// No two vectors share scratch, so a stage reads only what this frame wrote. That is why a bad
+// frame cannot spoil the next.
+#pragma once
+
+#include "design/cost_model.hpp"
+#include "design/plan_image.hpp"
+#include "design/sparse_rows.hpp"
+
+#include <array>
+
+namespace diracflow {
+
+// A vector, as the scratch position of each entry. Slicing or permuting one costs nothing.
+using View = std::vector<std::uint32_t>;
+using ViewPair = std::array<View, 2>;
+using Numbers = std::vector<double>;
+
+// The items at `places`, in that order.
+template <class Item, class Index>
+std::vector<Item> picked(const std::vector<Item>& items, const std::vector<Index>& places) {
+    std::vector<Item> result;
+    result.reserve(places.size());
+    for (const Index place : places) {
+        result.push_back(items[place]);
+    }
+    return result;
+}
+
+template <class Item>
+std::vector<Item> sliced(const std::vector<Item>& items, std::size_t first, std::size_t count) {
+    return {items.data() + first, items.data() + first + count};
+}
+
+template <class Views>
+View joined(const Views& views) {
+    View result;
+    for (const View& view : views) {
+        result.insert(result.end(), view.begin(), view.end());
+    }
+    return result;
+}
+
+// Column-major. Without data the stages can be costed but not run.
+struct DenseMatrix {
+    std::size_t rows = 0;
+    std::size_t columns = 0;
+    const double* data = nullptr;
+};
+
+class StageBuilder {
+public:
+    StageBuilder(Target target, Precision precision);
+
+    format::Header header{}; // the caller fills in what describes the filter
+
+    Target target() const { return target_; }
+    View allocate(std::size_t length);
+    format::Offset store_samples(const Numbers& numbers);
+    format::Offset store_floats(const std::vector<float>& numbers) { return image_.store(numbers); }
+
+    // The view itself if it is one aligned run, else a copy that is.
+    View contiguous(const View& source);
+    // source * scale + add + bias. An empty argument is left out.
+    View scaled(const View& source, const Numbers& scale, const View& add = {},
+                const Numbers& bias = {});
+    // (matrix source) * scale + add.
+    View product(const SparseRows& matrix, const View& source, const Numbers& scale = {},
+                 const View& add = {});
+    void copy(const View& source, const View& target);
+    // x[k] = own[k] source[k] + sum over j < k of earlier(k, j) x[j].
+    View substitution(const SparseRows& earlier, const Numbers& own, const View& source);
+    // matrix x, or its transpose times x, for one source or two.
+    ViewPair dense(const DenseMatrix& matrix, const ViewPair& sources, bool transposed = false);
+    // With `sigma`, diracflow_retune may replace the gains.
+    ViewPair mix(const std::array<Numbers, 4>& gains, const ViewPair& sources,
+                 const Numbers& sigma = {});
+    ViewPair chebyshev(const SparseRows& matrix, const Numbers& terms, const ViewPair& sources);
+    ViewPair adapt(const Numbers& energies, double gamma, const ViewPair& sources,
+                   format::Slot center);
+
+    // At most three runs; each is made contiguous.
+    format::Layout layout(const std::vector<View>& runs);
+    std::size_t stages_so_far() const { return stages_.size(); }
+    void repeat_first(std::size_t stages);
+    // The stages since the last call.
+    format::Program end_program();
+
+    double main_cost() const;
+    // Whether some matrix had no data.
+    bool hollow() const { return hollow_; }
+    Buffer finish();
+
+private:
+    StageSize begin_stage(format::Kind kind, const ViewPair& sources, std::size_t rows,
+                          ViewPair& targets);
+    void store_matrix(const SparseRows& matrix, bool in_order, StageSize& size);
+    void sparse_stage(const SparseRows& matrix, const View& source, const View& target,
+                      const Numbers& scale, const View& add, bool in_order);
+    View panel_substitution(const SparseRows& earlier, const Numbers& own, const View& source);
+
+    Target target_;
+    Precision precision_;
+    PlanImage image_;
+    std::vector<StageSize> stages_;
+    std::uint32_t program_start_ = 0;
+    bool hollow_ = false;
+};
+
+} // namespace diracflow
