@@ -1,0 +1,139 @@
+#include "cli/commands.hpp"
+#include "cli/network_arguments.hpp"
+#include "cli/plan_summary.hpp"
+#include "design/names.hpp"
+#include "design/response.hpp"
+#include "io/files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace diracflow::cli {
+namespace {
+
+struct DesignArguments {
+    NetworkArguments network;
+    std::string output;
+    std::string filter = "auto";
+    std::optional<double> gamma;
+    std::optional<double> z;
+    std::optional<double> center;
+    std::optional<double> mass;
+    std::string sector = "both";
+    std::vector<double> a;
+    std::vector<double> b;
+    std::string engine = "auto";
+    std::string target = "host";
+    std::string precision = "f32";
+    std::uint64_t max_dropouts = DesignOptions().max_dropouts;
+};
+
+// The parser has already checked that the word is one of the choices.
+template <class Enum>
+Enum named(const std::string& word) {
+    int value = 0;
+    while (word != name_of(static_cast<Enum>(value))) {
+        ++value;
+    }
+    return static_cast<Enum>(value);
+}
+
+void warn_of_unused(const DesignArguments& arguments, FilterKind filter) {
+    using Kind = FilterKind;
+    const auto check = [&](bool given, const char* flag, std::initializer_list<Kind> users) {
+        if (given && std::find(users.begin(), users.end(), filter) == users.end()) {
+            warn(fmt::format("{} has no effect on {}; --filter {} takes it", flag, name_of(filter),
+                             name_of(*users.begin())));
+        }
+    };
+    const auto tunable = {Kind::dirac, Kind::polynomial, Kind::bandpass, Kind::adaptive};
+    check(arguments.gamma.has_value(), "--gamma", tunable);
+    check(arguments.sector != "both", "--sector", tunable);
+    check(arguments.z.has_value(), "--z", {Kind::dirac});
+    check(!arguments.a.empty(), "--a", {Kind::polynomial});
+    check(!arguments.b.empty(), "--b", {Kind::polynomial});
+    check(arguments.center.has_value(), "--center", {Kind::bandpass});
+    check(arguments.mass.has_value(), "--mass", {Kind::bandpass, Kind::adaptive});
+    check(!arguments.network.terminals.empty(), "--terminals", {Kind::kirchhoff});
+}
+
+DesignOptions design_options(const DesignArguments& arguments, const Network& network) {
+    DesignOptions options = arguments.network.read_options(network);
+    options.filter = named<FilterKind>(arguments.filter);
+    options.gamma = arguments.gamma.value_or(options.gamma);
+    options.z = arguments.z.value_or(options.z);
+    options.center = arguments.center.value_or(options.center);
+    options.mass = arguments.mass.value_or(options.mass);
+    options.sectors = named<Sectors>(arguments.sector);
+    options.a = arguments.a;
+    options.b = arguments.b;
+    options.engine = named<Engine>(arguments.engine);
+    options.target = named<Target>(arguments.target);
+    options.precision = named<Precision>(arguments.precision);
+    options.max_dropouts = arguments.max_dropouts;
+    return options;
+}
+
+Buffer design_with_progress(const DesignArguments& arguments) {
+    Progress progress;
+    progress.show("reading " + arguments.network.path);
+    const Network network = arguments.network.read_network();
+    DesignOptions options = design_options(arguments, network);
+    warn_of_unused(arguments, chosen_filter(network, options));
+    options.progress = [&](const std::string& step) { progress.show(step); };
+    try {
+        return design(network, options);
+    } catch (const OptionError&) {
+        throw;
+    } catch (const Error& error) {
+        throw Error(arguments.network.path + ": " + error.what());
+    }
+}
+
+int run_design(const DesignArguments& arguments) {
+    // Opened first, so that a bad path does not cost a long design.
+    io::OutputFile file(arguments.output);
+    const Buffer plan = design_with_progress(arguments);
+    const Description description = describe(plan);
+    file.write({reinterpret_cast<const char*>(plan.data()), plan.size()});
+    file.commit();
+    say(plan_summary(description));
+    for (const std::string& warning : description.warnings) {
+        warn(warning);
+    }
+    return 0;
+}
+
+} // namespace
+
+Command design_command() {
+    const auto arguments = std::make_shared<DesignArguments>();
+    DesignArguments& a = *arguments;
+    std::vector<Option> options = a.network.options();
+    options.insert(options.begin() + 1,
+                   {"-o,--output", "PLAN", "The plan to write", &a.output, true});
+    options.insert(
+        options.end(),
+        {{"--filter",
+          "auto|dirac|polynomial|gradient|curl|harmonic|bandpass|adaptive|ohm|kirchhoff",
+          "auto is kirchhoff with terminals, ohm with resistances, else dirac", &a.filter},
+         {"--gamma", "G", "How strongly to filter, from 0 [1]", &a.gamma},
+         {"--z", "Z", "dirac: towards 1 favours aligned signals, towards -1 anti-aligned [0]",
+          &a.z},
+         {"--sector", "1|2|both", "1 is nodes and edges, 2 is edges and faces [both]", &a.sector},
+         {"--a", "A1,A2,...", "polynomial: the coefficients of D1, D1^2, ...", &a.a},
+         {"--b", "B1,B2,...", "polynomial: the coefficients of D2, D2^2, ...", &a.b},
+         {"--center", "M", "bandpass: the eigenvalue that passes [0]", &a.center},
+         {"--mass", "MU", "bandpass, adaptive: the mass [0]", &a.mass},
+         {"--engine", "auto|spectral|sparse", "How frames are computed [auto]", &a.engine},
+         {"--target", "host|mcu", "What to optimize for [host]", &a.target},
+         {"--precision", "f32|f64", "The runtime's number type [f32]", &a.precision},
+         {"--max-dropouts", "K", "Missing readings that a frame may have [4]", &a.max_dropouts}});
+    return {"design", "Precompute a filter for a network, as a plan",
+            "diracflow design board.cir --sigma-node 10m --sigma-edge 5u -o board.plan\n"
+            "  diracflow design edges.csv --fill-triangles --gamma 2.8 --z 0.95 -o flow.plan",
+            options, [arguments] { return run_design(*arguments); }};
+}
+
+} // namespace diracflow::cli

@@ -1,0 +1,55 @@
+#include "cli/network_arguments.hpp"
+
+#include "io/network_file.hpp"
+#include "io/network_tables.hpp"
+
+namespace diracflow::cli {
+
+std::vector<Option> NetworkArguments::options() {
+    return {
+        {"NETWORK", "FILE", "A SPICE netlist, a MATPOWER case or a CSV edge list", &path, true},
+        {"--faces", "FILE", "One face a row, as its nodes in order around it", &faces},
+        {"--fill-triangles", "", "Make every triangle of edges a face", &fill_triangles},
+        {"--ground", "NODE", "The node of an edge list that is ground", &ground_node},
+        {"--terminals", "A,B,...", "More nodes where current enters the network", &terminals},
+        {"--weights", "normalized|unweighted", "The Dirac operator's weights [normalized]",
+         &weights},
+        {"--sigma-node", "S", "The noise of a node's sensor, such as 10m", &sigma_node},
+        {"--sigma-edge", "S", "The noise of an edge's sensor, such as 5u", &sigma_edge},
+        {"--sigma-face", "S", "The noise of a face's sensor", &sigma_face},
+        {"--sensors", "FILE", "The wired channels: channel,sigma[,column,gain,offset]", &sensors},
+    };
+}
+
+Network NetworkArguments::read_network() const {
+    if (fill_triangles && !faces.empty()) {
+        throw OptionError("give --faces or --fill-triangles, not both");
+    }
+    Network network = io::read_network(path, warn, ground_node);
+    if (!faces.empty()) {
+        io::read_faces(faces, network, warn);
+    }
+    if (fill_triangles) {
+        io::Place{path}.blame([&] { network.fill_triangles(); });
+    }
+    for (const std::string& terminal : terminals) {
+        io::Place{path + ": --terminals"}.blame([&] { network.mark_terminal(terminal); });
+    }
+    return network;
+}
+
+DesignOptions NetworkArguments::read_options(const Network& network) const {
+    DesignOptions result;
+    if (weights == "unweighted") {
+        result.weighting.kind = Weighting::Kind::unweighted;
+    }
+    result.sigma_node = sigma_node;
+    result.sigma_edge = sigma_edge;
+    result.sigma_face = sigma_face;
+    if (!sensors.empty()) {
+        result.sensors = io::read_sensors(sensors, network, warn);
+    }
+    return result;
+}
+
+} // namespace diracflow::cli
