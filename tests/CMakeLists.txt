@@ -30,3 +30,5 @@ foreach(suite runtime design io cli)
     doctest_discover_tests(${suite}_tests TEST_PREFIX "${suite}: "
                            PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endforeach()
+
+add_subdirectory(bench)

@@ -1,0 +1,24 @@
+find_package(benchmark QUIET)
+find_library(OPENBLAS_LIBRARY openblas)
+if(NOT benchmark_FOUND OR NOT OPENBLAS_LIBRARY)
+    return()
+endif()
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+
+# The peers get this processor's whole instruction set. They are a library of their own with hidden
+# symbols, so that their Eigen code and the design library's never stand in for each other.
+add_library(diracflow_peers SHARED EXCLUDE_FROM_ALL peers.cpp)
+set_target_properties(diracflow_peers PROPERTIES CXX_VISIBILITY_PRESET hidden
+                      VISIBILITY_INLINES_HIDDEN ON)
+target_compile_features(diracflow_peers PRIVATE cxx_std_17)
+# GCC 12 warns of its own AVX-512 header.
+target_compile_options(diracflow_peers PRIVATE -O3 -march=native -ffp-contract=fast
+                       $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized -Wno-maybe-uninitialized>)
+target_link_libraries(diracflow_peers PRIVATE Eigen3::Eigen ${OPENBLAS_LIBRARY})
+diracflow_warnings(diracflow_peers)
+
+add_executable(diracflow_bench EXCLUDE_FROM_ALL main.cpp workloads.cpp timing.cpp)
+target_include_directories(diracflow_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_compile_definitions(diracflow_bench PRIVATE DIRACFLOW_DATA_DIR="${DIRACFLOW_DATA_DIR}")
+target_link_libraries(diracflow_bench PRIVATE diracflow_io diracflow_peers benchmark::benchmark)
+diracflow_warnings(diracflow_bench)
