@@ -7,11 +7,13 @@ namespace diracflow::cli {
 
 Command design_command();
 Command inspect_command();
+Command export_command();
 
 inline std::vector<Command> all_commands() {
     std::vector<Command> commands;
     commands.push_back(design_command());
     commands.push_back(inspect_command());
+    commands.push_back(export_command());
     return commands;
 }
 

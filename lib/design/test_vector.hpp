@@ -1,0 +1,17 @@
+// A frame and its result, by which firmware can check itself against the host.
+#pragma once
+
+#include <diracflow/design/plan.hpp>
+
+namespace diracflow {
+
+struct TestVector {
+    std::vector<double> input;
+    std::vector<double> output;
+    std::vector<double> tolerance; // how far from each output a sound target may land
+};
+
+// The same for a given plan on every machine. Throws Error if the plan refuses the frame.
+TestVector test_vector(const Buffer& plan, const std::vector<Sensor>& sensors);
+
+} // namespace diracflow
