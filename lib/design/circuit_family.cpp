@@ -13,6 +13,8 @@
 namespace diracflow {
 namespace {
 
+constexpr double tolerated_sigmas = 0.02;
+
 // The value that chi-square exceeds in one frame of a thousand (Wilson and Hilferty).
 double chi2_limit(double dof) {
     constexpr double normal_quantile = 3.09;
@@ -74,6 +76,7 @@ public:
         const Numbers rest =
             picked(estimator.estimate(Numbers(redundancy_.size(), 0)), problem.wiring.channels);
         Trial trial;
+        double on_noise = 0;
         for (int frame = 0; frame < 6; ++frame) {
             Numbers values = lawful_values(random, frame % 3 == 1, frame % 3 == 0 ? 0 : full_scale);
             for (std::size_t k = 0; k < values.size(); ++k) {
@@ -86,10 +89,12 @@ public:
                 error = std::max(error, std::abs(result[k] - expected[k]) / tolerances[k]);
             }
             trial.error = std::max(trial.error, error);
-            trial.pivot_floor = std::max(trial.pivot_floor, frame % 3 == 0 ? 10 * error : 0);
+            on_noise = std::max(on_noise, frame % 3 == 0 ? error : 0);
         }
         const bool single = problem.options.precision == Precision::f32;
-        trial.pivot_floor = std::clamp(trial.pivot_floor, single ? 1e-5 : 1e-10, 0.05);
+        // The error on noise grows with a fault's size, so it is held to a tighter limit.
+        trial.excess = std::max(trial.error, 20 * on_noise) / (single ? tolerated_sigmas : 1e-6);
+        trial.pivot_floor = std::clamp(10 * on_noise, single ? 1e-5 : 1e-10, 0.05);
         return trial;
     }
 
@@ -159,26 +164,23 @@ private:
     Numbers redundancy_;
 };
 
-template <class Build>
-Form circuit_form(const std::shared_ptr<const CircuitFilter>& filter, Engine engine,
-                  const std::string& name, Build build) {
-    return {engine, name,
-            [filter, build](StageBuilder& builder, bool sketch) {
-                filter->add_health(builder);
-                build(filter->problem, filter->estimator, builder, sketch);
-            },
-            [filter](const Buffer& plan) { return filter->run_trial(plan); }};
-}
+struct CircuitMethod {
+    Engine engine;
+    const char* name;
+    void (*build)(const Problem&, const Estimator&, int passes, StageBuilder&, bool sketch);
+};
 
-Form correction_form(const std::shared_ptr<const CircuitFilter>& filter, Engine engine, int passes) {
-    const std::string name = engine == Engine::sparse ? "sparse factor" : "folded basis";
-    Form form = circuit_form(
-        filter, engine, passes == 1 ? name : fmt::format("{} in {} passes", name, passes),
-        [=](const Problem& problem, const Estimator& estimator, StageBuilder& builder, bool sketch) {
-            build_correction(problem, estimator, engine, passes, builder, sketch);
-        });
+Form circuit_form(const std::shared_ptr<const CircuitFilter>& filter, CircuitMethod method,
+                  int passes) {
+    Form form{method.engine,
+              passes == 1 ? method.name : fmt::format("{} in {} passes", method.name, passes),
+              [=](StageBuilder& builder, bool sketch) {
+                  filter->add_health(builder);
+                  method.build(filter->problem, filter->estimator, passes, builder, sketch);
+              },
+              [=](const Buffer& plan) { return filter->run_trial(plan); }};
     if (passes < 3) {
-        form.refinement = [=] { return correction_form(filter, engine, passes + 1); };
+        form.refinement = [=] { return circuit_form(filter, method, passes + 1); };
     }
     return form;
 }
@@ -196,13 +198,15 @@ Family circuit_family(const Problem& problem) {
     problem.progress("factoring the normal equations");
     const auto filter = std::make_shared<const CircuitFilter>(problem);
     Family family;
-    family.accepted_error = problem.options.precision == Precision::f32 ? 0.01 : 1e-7;
-    family.reported_error = 0.02;
+    family.reported_error = tolerated_sigmas;
     if (problem.options.filter == FilterKind::kirchhoff) {
-        family.forms.push_back(circuit_form(filter, Engine::spectral, "thin basis", build_thin_basis));
+        family.forms.push_back(
+            circuit_form(filter, {Engine::spectral, "thin basis", build_thin_basis}, 1));
     }
-    family.forms.push_back(correction_form(filter, Engine::spectral, 1));
-    family.forms.push_back(correction_form(filter, Engine::sparse, 1));
+    family.forms.push_back(
+        circuit_form(filter, {Engine::spectral, "folded basis", build_folded_basis}, 1));
+    family.forms.push_back(
+        circuit_form(filter, {Engine::sparse, "sparse factor", build_sparse_factor}, 1));
     family.describe_noise = [filter](const Buffer& plan, Description& description) {
         filter->describe_noise(plan, description);
     };

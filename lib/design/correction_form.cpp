@@ -13,7 +13,8 @@ SparseRows rows_of(const RowMatrix& matrix, std::size_t first, std::size_t count
                    Eigen::Index columns) {
     SparseRows rows;
     for (std::size_t row = first; row < first + count; ++row) {
-        for (RowMatrix::InnerIterator entry(matrix, static_cast<Eigen::Index>(row)); entry; ++entry) {
+        for (RowMatrix::InnerIterator entry(matrix, static_cast<Eigen::Index>(row)); entry;
+             ++entry) {
             rows.add(entry.col(), entry.col() < columns ? entry.value() : 0);
         }
         rows.end_row();
@@ -56,8 +57,8 @@ public:
         const CircuitModel& model = parts.model;
         View inputs = joined(values_);
         inputs.push_back(format::one);
-        View state = builder.product(
-            rows_of(model.guess, 0, model.unknowns(), model.guess.cols()), inputs);
+        View state =
+            builder.product(rows_of(model.guess, 0, model.unknowns(), model.guess.cols()), inputs);
         state.push_back(format::one);
         std::size_t first = 0;
         std::size_t input = 0;
@@ -171,8 +172,9 @@ private:
     }
 
     void add_misfit(Gatherer& row, std::size_t channel, double factor) const {
-        const Segment& segment = *std::find_if(segments_.rbegin(), segments_.rend(),
-                                               [&](const Segment& s) { return s.first <= channel; });
+        const Segment& segment =
+            *std::find_if(segments_.rbegin(), segments_.rend(),
+                          [&](const Segment& s) { return s.first <= channel; });
         if (!segment.misfit.empty()) {
             row.add(segment.misfit[channel - segment.first], segment.sign * factor);
         }
@@ -203,7 +205,7 @@ Numbers folded_inverse(const Parts& parts) {
 View solve_by_factor(const Parts& parts, StageBuilder& builder, const View& right) {
     const SaddleFactor& factor = *parts.factor;
     const Eigen::VectorXd pivots = factor.pivots();
-    const double negligible = builder.header.sample_bytes == sizeof(float) ? 0x1p-30 : 0x1p-60;
+    const double negligible = builder.header.sample_bytes == sizeof(float) ? 0x1p-28 : 0x1p-60;
     ColumnMatrix lower = factor.lower();
     lower.prune([&](Eigen::Index i, Eigen::Index j, double value) {
         return std::abs(value) * std::sqrt(std::abs(pivots[j] / pivots[i])) > negligible;
@@ -232,26 +234,34 @@ View solve_by_factor(const Parts& parts, StageBuilder& builder, const View& righ
     return builder.contiguous(step);
 }
 
-} // namespace
-
-void build_correction(const Problem& problem, const Estimator& estimator, Engine engine, int passes,
-                      StageBuilder& builder, bool sketch) {
-    const Parts& parts = estimator.parts();
-    const auto size = static_cast<std::size_t>(parts.factor->size());
-    Numbers inverse;
-    if (engine == Engine::spectral) {
-        require_eigenbasis_fits(size);
-        inverse = sketch ? Numbers() : folded_inverse(parts);
-    }
-    const DenseMatrix matrix{static_cast<std::size_t>(parts.model.unknowns()), size,
-                             sketch ? nullptr : inverse.data()};
+void build_correction(const Problem& problem, const Parts& parts, int passes, StageBuilder& builder,
+                      const std::function<View(const View&)>& solve) {
     CorrectionStages stages(problem, parts, builder);
     for (int pass = 0; pass < passes; ++pass) {
-        const View right = stages.right_side();
-        stages.take_step(engine == Engine::spectral ? builder.dense(matrix, {right})[0]
-                                                    : solve_by_factor(parts, builder, right));
+        stages.take_step(solve(stages.right_side()));
     }
     stages.finish();
+}
+
+} // namespace
+
+void build_folded_basis(const Problem& problem, const Estimator& estimator, int passes,
+                        StageBuilder& builder, bool sketch) {
+    const Parts& parts = estimator.parts();
+    const auto size = static_cast<std::size_t>(parts.factor->size());
+    require_eigenbasis_fits(size);
+    const Numbers inverse = sketch ? Numbers() : folded_inverse(parts);
+    const DenseMatrix matrix{static_cast<std::size_t>(parts.model.unknowns()), size,
+                             sketch ? nullptr : inverse.data()};
+    build_correction(problem, parts, passes, builder,
+                     [&](const View& right) { return builder.dense(matrix, {right})[0]; });
+}
+
+void build_sparse_factor(const Problem& problem, const Estimator& estimator, int passes,
+                         StageBuilder& builder, bool /*sketch*/) {
+    const Parts& parts = estimator.parts();
+    build_correction(problem, parts, passes, builder,
+                     [&](const View& right) { return solve_by_factor(parts, builder, right); });
 }
 
 } // namespace diracflow

@@ -1,14 +1,18 @@
-// Counts are base-128 varints. A real is one byte for 0 or 1, or the byte 2 and a little-endian
-// double. Texts and lists start with their length.
+// Counts are base-128 varints. A real is a RealForm, then its little-endian bytes if it needs any.
+// Texts and lists start with their length.
 #include "design/description.hpp"
 
 #include "design/plan_image.hpp"
 #include "design/runner.hpp"
 
+#include <cmath>
 #include <cstring>
+#include <numeric>
 
 namespace diracflow {
 namespace {
+
+enum class RealForm { zero, one, as_before, single, full };
 
 class SectionWriter {
 public:
@@ -21,9 +25,17 @@ public:
         bytes += static_cast<char>(value);
     }
     void real(double value) {
-        count(value == 0 ? 0 : value == 1 ? 1 : 2);
-        if (value != 0 && value != 1) {
-            bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+        const bool fits = std::abs(value) < 1e38 && static_cast<float>(value) == value;
+        const RealForm form = value == 0         ? RealForm::zero
+                              : value == 1       ? RealForm::one
+                              : value == before_ ? RealForm::as_before
+                              : fits             ? RealForm::single
+                                                 : RealForm::full;
+        choice(form, RealForm::full);
+        if (form == RealForm::single) {
+            append(static_cast<float>(value));
+        } else if (form == RealForm::full) {
+            append(value);
         }
     }
     void text(const std::string& value) {
@@ -41,6 +53,15 @@ public:
             each(item);
         }
     }
+
+private:
+    template <class Real>
+    void append(Real value) {
+        bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+        before_ = value;
+    }
+
+    double before_ = 0;
 };
 
 class SectionReader {
@@ -64,11 +85,12 @@ public:
         }
     }
     void real(double& value) {
-        const std::size_t form = count_up_to(2);
-        value = static_cast<double>(form);
-        if (form == 2) {
-            std::memcpy(&value, take(sizeof value).data(), sizeof value);
+        RealForm form{};
+        choice(form, RealForm::full);
+        if (form >= RealForm::single) {
+            before_ = form == RealForm::single ? next<float>() : next<double>();
         }
+        value = form == RealForm::zero ? 0 : form == RealForm::one ? 1 : before_;
     }
     void text(std::string& value) { value = take(count_up_to(rest_.size())); }
     template <class Enum>
@@ -94,7 +116,15 @@ private:
         return std::exchange(rest_, rest_.substr(size)).substr(0, size);
     }
 
+    template <class Real>
+    double next() {
+        Real value = 0;
+        std::memcpy(&value, take(sizeof value).data(), sizeof value);
+        return value;
+    }
+
     std::string_view rest_;
+    double before_ = 0;
 };
 
 // What cannot be written field by field as it stands in a Description.
@@ -104,7 +134,7 @@ struct Stored {
     std::vector<Node> nodes;
     std::vector<Edge> edges;
     std::vector<Face> faces;
-    std::vector<std::size_t> wired;
+    std::vector<std::size_t> wired; // each channel less the one before it
     std::vector<Sensor> sensors;
     std::array<double, 3> sigmas{};
 };
@@ -151,9 +181,9 @@ void transfer(Archive& archive, Parts& stored, Whole& description) {
     archive.list(options.weighting.metric, real);
     archive.list(options.a, real);
     archive.list(options.b, real);
-    for (auto* value : {&options.gamma, &options.z, &options.center, &options.mass,
-                        &description.noise_left, &description.rounding_error,
-                        &description.approximation_bound}) {
+    for (auto* value :
+         {&options.gamma, &options.z, &options.center, &options.mass, &description.noise_left,
+          &description.rounding_error, &description.approximation_bound}) {
         real(*value);
     }
     for (auto& betti : description.betti) {
@@ -202,10 +232,10 @@ Network rebuilt_network(const Stored& stored) {
 void name_channels(const format::Header& header, Stored& stored, Description& description) {
     description.outputs = description.network.channel_names();
     const std::size_t errors = description.standard_errors.size();
-    SectionReader::require(description.outputs.size() == header.outputs &&
-                           stored.wired.size() == header.inputs &&
-                           stored.sensors.size() == header.inputs &&
-                           (errors == 0 || errors == header.outputs));
+    SectionReader::require(
+        description.outputs.size() == header.outputs && stored.wired.size() == header.inputs &&
+        stored.sensors.size() == header.inputs && (errors == 0 || errors == header.outputs));
+    std::partial_sum(stored.wired.begin(), stored.wired.end(), stored.wired.begin());
     for (std::size_t k = 0; k < header.inputs; ++k) {
         SectionReader::require(stored.wired[k] < header.outputs);
         stored.sensors[k].channel = description.outputs[stored.wired[k]];
@@ -222,15 +252,16 @@ void name_channels(const format::Header& header, Stored& stored, Description& de
 std::string description_section(const Description& description, const Wiring& wiring) {
     const Network& network = description.network;
     const DesignOptions& options = description.options;
-    const Stored stored{network.node_name(ground),
-                        network.resistive(),
-                        network.nodes(),
-                        network.edges(),
-                        network.faces(),
-                        wiring.channels,
-                        wiring.sensors,
-                        {options.sigma_node.value_or(0), options.sigma_edge.value_or(0),
-                         options.sigma_face.value_or(0)}};
+    Stored stored{network.node_name(ground),
+                  network.resistive(),
+                  network.nodes(),
+                  network.edges(),
+                  network.faces(),
+                  wiring.channels,
+                  wiring.sensors,
+                  {options.sigma_node.value_or(0), options.sigma_edge.value_or(0),
+                   options.sigma_face.value_or(0)}};
+    std::adjacent_difference(stored.wired.begin(), stored.wired.end(), stored.wired.begin());
     SectionWriter writer;
     transfer(writer, stored, description);
     return writer.bytes;

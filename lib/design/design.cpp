@@ -43,6 +43,10 @@ Buffer design(const Network& network, const DesignOptions& requested) {
 
     problem.progress("measuring the noise that remains");
     family.describe_noise(choice.plan, description);
+    // Seven digits are plenty, and halve their room in the plan.
+    for (double& error : description.standard_errors) {
+        error = error < 1e38 ? static_cast<float>(error) : error;
+    }
     options.engine = choice.engine;
     description.network = network;
     description.betti = betti_numbers(network);

@@ -24,6 +24,7 @@ struct Problem {
 
 struct Trial {
     double error = 0;       // see Description::rounding_error
+    double excess = 0;      // past 1, a slower form is tried
     double pivot_floor = 0; // see format::Header
     double approximation_bound = 0;
 };
@@ -42,8 +43,7 @@ struct Form {
 // Every form of one filter.
 struct Family {
     std::vector<Form> forms;
-    double accepted_error = 0; // past this a slower form is tried
-    double reported_error = 0; // and past this the user is warned
+    double reported_error = 0; // past this the user is warned
     // Fills in the noise that remains, and any warnings about the model.
     std::function<void(const Buffer& plan, Description& description)> describe_noise;
 };

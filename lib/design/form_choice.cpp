@@ -73,9 +73,8 @@ std::string comparison(const std::list<Candidate>& candidates, const Candidate& 
                             candidate.trial ? "its results overflow" : candidate.obstacle);
     }
     if (options.engine != Engine::automatic) {
-        throw OptionError(
-            fmt::format("with --engine {}, {}\n--engine auto considers every engine",
-                        name_of(options.engine), text));
+        throw OptionError(fmt::format("with --engine {}, {}\n--engine auto considers every engine",
+                                      name_of(options.engine), text));
     }
     throw Error(text);
 }
@@ -94,7 +93,7 @@ Choice choose_form(const Problem& problem, const Family& family) {
     }
     const Candidate* best = nullptr;
     Buffer plan;
-    while (best == nullptr || best->trial->error > family.accepted_error) {
+    while (best == nullptr || best->trial->excess > 1) {
         Candidate* next = nullptr;
         for (Candidate& candidate : candidates) {
             if (candidate.stages && (next == nullptr || candidate.cost < next->cost)) {
@@ -105,13 +104,12 @@ Choice choose_form(const Problem& problem, const Family& family) {
             break;
         }
         Buffer tried = try_out(problem, *next);
-        const double error = next->trial->error;
-        if (error <= family.accepted_error ||
-            error < (best == nullptr ? HUGE_VAL : best->trial->error / 2)) {
+        const double excess = next->trial->excess;
+        if (excess <= 1 || excess < (best == nullptr ? HUGE_VAL : best->trial->excess / 2)) {
             best = next;
             plan = std::move(tried);
         }
-        if (error > family.accepted_error && next->form.refinement) {
+        if (excess > 1 && next->form.refinement) {
             candidates.push_back(sketch(problem, next->form.refinement()));
         }
     }

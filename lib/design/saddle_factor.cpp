@@ -1,8 +1,8 @@
 #include "design/saddle_factor.hpp"
 
-#include <diracflow/design/error.hpp>
+#include "design/ordering.hpp"
 
-#include <Eigen/OrderingMethods>
+#include <diracflow/design/error.hpp>
 
 #include <cmath>
 
@@ -56,8 +56,6 @@ std::vector<int> elimination_order(const ColumnMatrix& normal, const ColumnMatri
     identity.setIdentity();
     const ColumnMatrix pattern =
         normal + identity + ColumnMatrix(ColumnMatrix(constraints.transpose()) * constraints);
-    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> permutation;
-    Eigen::AMDOrdering<int>()(pattern, permutation);
     std::vector<int> waiting(constraints.rows());
     for (Eigen::Index j = 0; j < constraints.cols(); ++j) {
         for (Entry entry(constraints, j); entry; ++entry) {
@@ -65,7 +63,7 @@ std::vector<int> elimination_order(const ColumnMatrix& normal, const ColumnMatri
         }
     }
     std::vector<int> order;
-    for (const int unknown : permutation.indices()) {
+    for (const int unknown : fill_reducing_order(pattern)) {
         order.push_back(unknown);
         for (Entry entry(constraints, unknown); entry; ++entry) {
             if (--waiting[entry.row()] == 0) {

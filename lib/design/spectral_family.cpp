@@ -45,7 +45,7 @@ Trial spectral_trial(SpectralModel& model, const Buffer& plan, Engine engine) {
         diracflow_health health{};
         const arma::vec result(runner.process(in_own_units(problem, noise), &health));
         if (runner.status() != DIRACFLOW_OK) {
-            return {arma::datum::inf};
+            return {HUGE_VAL, HUGE_VAL};
         }
         if (problem.options.filter == FilterKind::adaptive) {
             model.response = learned_response(problem.options, health);
@@ -59,6 +59,7 @@ Trial spectral_trial(SpectralModel& model, const Buffer& plan, Engine engine) {
     for (std::size_t k = 0; engine == Engine::sparse && k < model.sectors.size(); ++k) {
         trial.approximation_bound += model.fit(model.sectors[k]).bound;
     }
+    trial.excess = trial.error / (single ? 2e-5 : 1e-10);
     trial.pivot_floor =
         std::max({single ? 3e-5 : 1e-10, 20 * trial.error, 20 * trial.approximation_bound});
     return trial;
@@ -104,7 +105,6 @@ Family spectral_family(const Problem& problem) {
         throw OptionError("adaptive is not linear, so it needs a sensor on every channel");
     }
     Family family;
-    family.accepted_error = options.precision == Precision::f32 ? 2e-5 : 1e-10;
     family.reported_error = options.precision == Precision::f32 ? 5e-5 : 1e-8;
     const auto add = [&](Engine engine, const char* name, auto build) {
         family.forms.push_back(

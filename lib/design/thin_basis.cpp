@@ -43,8 +43,8 @@ ThinBasis thin_basis(const Problem& problem, const Estimator& estimator) {
 
 } // namespace
 
-void build_thin_basis(const Problem& problem, const Estimator& estimator, StageBuilder& builder,
-                      bool sketch) {
+void build_thin_basis(const Problem& problem, const Estimator& estimator, int passes,
+                      StageBuilder& builder, bool sketch) {
     const std::size_t channels = problem.network.channel_count();
     const std::size_t modes = estimator.freedom();
     if (channels * modes > 50'000'000) {
@@ -53,9 +53,17 @@ void build_thin_basis(const Problem& problem, const Estimator& estimator, StageB
     }
     const ThinBasis basis = sketch ? ThinBasis{} : thin_basis(problem, estimator);
     const View values = take_values(builder, problem, false)[0];
-    const ViewPair coefficients =
-        builder.dense({values.size(), modes, basis.analysis.memptr()}, {values}, true);
-    const View linear = builder.dense({channels, modes, basis.synthesis.memptr()}, coefficients)[0];
+    View linear;
+    for (int pass = 0; pass < passes; ++pass) {
+        const View misfit = pass == 0 ? values
+                                      : builder.scaled(picked(linear, problem.wiring.channels),
+                                                       Numbers(values.size(), -1), values);
+        const ViewPair coefficients =
+            builder.dense({values.size(), modes, basis.analysis.memptr()}, {misfit}, true);
+        linear = builder.scaled(
+            builder.dense({channels, modes, basis.synthesis.memptr()}, coefficients)[0], {},
+            linear);
+    }
     const Numbers offsets = estimator.estimate(Numbers(values.size(), 0));
     give_outputs(builder, problem, {values}, {builder.scaled(linear, {}, {}, offsets)});
 }

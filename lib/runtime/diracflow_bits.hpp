@@ -7,12 +7,14 @@
 #define DIRACFLOW_INLINE inline __attribute__((always_inline))
 #define DIRACFLOW_NOINLINE __attribute__((noinline))
 #define DIRACFLOW_UNROLL _Pragma("GCC unroll 16")
+#define DIRACFLOW_PREFETCH(address) __builtin_prefetch(reinterpret_cast<const void*>(address))
 #define DIRACFLOW_MEMCPY __builtin_memcpy
 #else
 #include <string.h>
 #define DIRACFLOW_INLINE inline
 #define DIRACFLOW_NOINLINE
 #define DIRACFLOW_UNROLL
+#define DIRACFLOW_PREFETCH(address)
 #define DIRACFLOW_MEMCPY memcpy
 #endif
 

@@ -203,32 +203,7 @@ private:
     diracflow_status status_ = DIRACFLOW_OK;
 };
 
-// CRC-32 as in zlib, four bits at a time: the table takes 64 bytes of flash.
-struct CrcTable {
-    uint32_t entries[16]{};
-    constexpr CrcTable() {
-        for (uint32_t nibble = 0; nibble < 16; ++nibble) {
-            uint32_t crc = nibble;
-            for (int bit = 0; bit < 4; ++bit) {
-                crc = (crc >> 1U) ^ ((crc & 1U) != 0 ? 0xedb88320U : 0);
-            }
-            entries[nibble] = crc;
-        }
-    }
-};
-
 } // namespace
-
-uint32_t checksum(const unsigned char* bytes, size_t count) {
-    static constexpr CrcTable table;
-    uint32_t crc = ~0U;
-    for (size_t k = 0; k < count; ++k) {
-        crc ^= bytes[k];
-        crc = (crc >> 4U) ^ table.entries[crc & 15U];
-        crc = (crc >> 4U) ^ table.entries[crc & 15U];
-    }
-    return ~crc;
-}
 
 diracflow_status check(const void* plan, size_t plan_bytes) {
     if (plan == nullptr) {

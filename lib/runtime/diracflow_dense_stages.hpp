@@ -115,6 +115,11 @@ void run_panels(const Context<typename Walk::Sample>& context, const format::Sta
             DIRACFLOW_UNROLL
             for (size_t p = 0; p < phases; ++p) {
                 const Cell x = Walk::row(source, indices[j + p]);
+                if constexpr (sizeof(Cell) >= 32) {
+                    // A large factor streams from main memory. A prefetch cannot fault.
+                    DIRACFLOW_PREFETCH(
+                        reinterpret_cast<uintptr_t>(values + (j + p) * format::block) + 4096);
+                }
                 DIRACFLOW_UNROLL
                 for (size_t k = 0; k < height; ++k) {
                     const Cell entry =
