@@ -35,6 +35,7 @@ endif()
 
 if(DIRACFLOW_TESTS AND DIRACFLOW_HOST)
     enable_testing()
+    add_subdirectory(examples/paper)
     add_subdirectory(tests)
 elseif(DIRACFLOW_TESTS AND DIRACFLOW_TRIALS)
     add_subdirectory(tests/firmware/image)

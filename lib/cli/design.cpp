@@ -29,16 +29,6 @@ struct DesignArguments {
     std::uint64_t max_dropouts = DesignOptions().max_dropouts;
 };
 
-// The parser has already checked that the word is one of the choices.
-template <class Enum>
-Enum named(const std::string& word) {
-    int value = 0;
-    while (word != name_of(static_cast<Enum>(value))) {
-        ++value;
-    }
-    return static_cast<Enum>(value);
-}
-
 void warn_of_unused(const DesignArguments& arguments, FilterKind filter) {
     using Kind = FilterKind;
     const auto check = [&](bool given, const char* flag, std::initializer_list<Kind> users) {

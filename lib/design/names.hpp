@@ -18,6 +18,16 @@ const char* name_of(Target target);
 const char* name_of(Precision precision);
 const char* name_of(Weighting::Kind weighting);
 
+// The inverse of name_of, for a word that is known to be one of the names.
+template <class Enum>
+Enum named(const std::string& word) {
+    int value = 0;
+    while (word != name_of(static_cast<Enum>(value))) {
+        ++value;
+    }
+    return static_cast<Enum>(value);
+}
+
 // What a status means, as a clause for a message.
 const char* explain(diracflow_status status);
 
