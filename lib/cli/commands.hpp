@@ -13,6 +13,7 @@ Command simulate_command();
 Command score_command();
 Command tune_command();
 Command ngf_command();
+Command calibrate_command();
 
 inline std::vector<Command> all_commands() {
     std::vector<Command> commands;
@@ -24,6 +25,7 @@ inline std::vector<Command> all_commands() {
     commands.push_back(score_command());
     commands.push_back(tune_command());
     commands.push_back(ngf_command());
+    commands.push_back(calibrate_command());
     return commands;
 }
 

@@ -1,0 +1,19 @@
+// Where in a circuit one fault would account for most of the residuals.
+#pragma once
+
+#include "design/disturbances.hpp"
+#include "design/residuals.hpp"
+
+namespace diracflow {
+
+// Each list is short, with the likeliest first.
+struct Suspects {
+    std::vector<std::size_t> inputs;
+    std::vector<std::size_t> edges;
+    std::vector<std::size_t> nodes;
+};
+
+Suspects find_suspects(const Network& network, const Explainer& model,
+                       const Disturbances& disturbances, const arma::mat& residuals);
+
+} // namespace diracflow
