@@ -113,6 +113,15 @@ void OutputFile::commit() {
     temporary_.clear();
 }
 
+std::string OutputFile::commit_beside() {
+    if (temporary_.empty() || !std::filesystem::exists(target_)) {
+        commit();
+        return {};
+    }
+    flush();
+    return std::exchange(temporary_, {});
+}
+
 void write_file(const std::string& path, std::string_view bytes) {
     OutputFile file(path);
     file.write(bytes);

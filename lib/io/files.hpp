@@ -27,6 +27,9 @@ public:
     void write(std::string_view bytes);
     void flush();
     void commit();
+    // For incomplete work that is worth keeping: as commit(), but an existing file stays, and the
+    // name of the file beside it is returned.
+    std::string commit_beside();
 
 private:
     [[noreturn]] void fail() const;

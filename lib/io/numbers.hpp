@@ -1,6 +1,7 @@
 // Numbers and units as tables spell them.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -27,6 +28,9 @@ public:
     std::string fault(std::string_view cell) const;
     // Whether every mark so far might be a thousands separator, as in 1,234.
     bool in_doubt() const { return mark_ != 0 && !certain_; }
+    bool knows_as_much_as(const NumberReader& other) const {
+        return mark_ == other.mark_ && certain_ == other.certain_;
+    }
 
 private:
     char separator_;
@@ -36,6 +40,12 @@ private:
 
 // With either decimal mark.
 bool is_number(std::string_view cell);
+
+// As the runtime has it. SCPI instruments send 9.9E37 for overload and 9.91E37 for not-a-number.
+template <class Sample>
+bool is_missing(Sample reading) {
+    return !(std::abs(reading) < static_cast<Sample>(9e37));
+}
 
 // An empty cell, or what a logger or a spreadsheet writes in place of a reading: ovf, #N/A, ...
 bool means_no_reading(std::string_view cell);

@@ -75,14 +75,14 @@ public:
         : rows_(rows), warn_(warn), layout_(sensors), inputs_(sensors.size()),
           named_(!sensors.at(0).channel.empty()),
           above_(rows.source(), layout_.matcher, inputs_, named_) {
-        layout_.live = rows.source().live();
+        layout_.lenient = rows.source().live();
     }
 
     FrameLayout run(const std::vector<std::string>& titles) {
         const Header given = given_header(titles, layout_.matcher);
         for (Row row; rows_.next(row) && row.line <= limits::preamble_lines + 1;) {
             layout_.place = rows_.place(row);
-            if (!layout_.live && row.text.find('\0') != std::string_view::npos) {
+            if (!rows_.source().live() && row.text.find('\0') != std::string_view::npos) {
                 refuse_binary(layout_.place);
             }
             if (!is_blank(row.text) && (titles.empty() ? examine(row) : examine_as(given, row))) {

@@ -27,8 +27,8 @@ struct FrameLayout {
 
     explicit FrameLayout(const std::vector<Sensor>& wanted);
 
-    Place place; // of the header, or of the first frame if there is none
-    bool live = false;
+    Place place;          // of the header, or of the first frame if there is none
+    bool lenient = false; // a garbled row costs a frame, and does not end the log
     std::vector<Sensor> sensors;
     HeaderMatcher matcher;
 

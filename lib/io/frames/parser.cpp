@@ -11,8 +11,6 @@
 namespace diracflow::io {
 namespace {
 
-// SCPI instruments send 9.9E37 for overload and 9.91E37 for not-a-number.
-constexpr double overload_code = 9e37;
 constexpr double no_reading = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t block_text_bytes = 16U << 20U;
 
@@ -96,7 +94,7 @@ void FrameParser::parse_row() {
         state_->started = true;
         add_frame(false);
     } else if (!is_heading()) {
-        if (!layout_.live) {
+        if (!layout_.lenient) {
             place().fail(fault);
         }
         warn(fault + "; the frame is lost");
@@ -138,7 +136,7 @@ bool FrameParser::is_heading() {
     const std::string_view text = row_.text;
     if (layout_.preamble.count(text) != 0 || state_->annotations.count(text) != 0 ||
         starts_with(text, "Step Information:") || starts_with(text, "\"TOA5\"") ||
-        (is_comment(text) && !means_no_reading(cells_[0]))) {
+        (is_comment(text) && (cells_.size() == 0 || !means_no_reading(cells_[0])))) {
         return true;
     }
     if (layout_.style == FrameLayout::Style::labelled) {
@@ -216,7 +214,7 @@ std::string FrameParser::read_readings(double* readings) {
             }
             value = no_reading;
         }
-        readings[k] = std::abs(value) < overload_code ? value : no_reading;
+        readings[k] = is_missing(value) ? no_reading : value;
         if (layout_.style == FrameLayout::Style::wrdata && cells_[2 * k] != cells_[0]) {
             return "the row does not have the same time before every reading, as the first row has";
         }

@@ -48,6 +48,13 @@ struct ParserState {
     bool started = false;                           // a frame has been read
     bool warned_of_mark = false;
     bool warned_of_label = false;
+
+    // For two states of one log. The units change only along with the annotations.
+    bool differs_from(const ParserState& other) const {
+        return !numbers.knows_as_much_as(other.numbers) ||
+               annotations.size() != other.annotations.size() || started != other.started ||
+               warned_of_mark != other.warned_of_mark || warned_of_label != other.warned_of_label;
+    }
 };
 
 class FrameParser {

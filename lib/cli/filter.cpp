@@ -1,0 +1,161 @@
+// diracflow filter: frames in, estimates out.
+#include "cli/commands.hpp"
+#include "io/filtering/stream.hpp"
+
+#include <fmt/core.h>
+
+#include <unistd.h>
+
+#include <csignal>
+#include <filesystem>
+
+namespace diracflow::cli {
+namespace {
+
+constexpr std::uint64_t most_filter_threads = 256;
+
+struct FilterArguments {
+    std::string plan;
+    std::string frames;
+    std::string output;
+    std::uint64_t threads = 0;
+    io::StreamOptions stream;
+
+    bool to_standard_output() const { return output.empty() || output == "-"; }
+};
+
+std::atomic<bool> stop_asked{false};
+std::atomic<int> stop_signal{0};
+
+// Ctrl-C is how a live capture ends, and must not lose it. A second one ends the process at once.
+void stop_on_signals(io::Source& source) {
+    struct sigaction action {};
+    action.sa_handler = [](int number) {
+        stop_signal = number;
+        stop_asked = true;
+    };
+    action.sa_flags = static_cast<int>(SA_RESTART | SA_RESETHAND);
+    for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+        struct sigaction before {};
+        if (sigaction(number, nullptr, &before) == 0 && before.sa_handler != SIG_IGN) {
+            sigaction(number, &action, nullptr);
+        }
+    }
+    source.stop_on(stop_asked);
+}
+
+void check_filter_arguments(const FilterArguments& arguments) {
+    const io::StreamOptions& stream = arguments.stream;
+    if (stream.raw && (stream.diagnostics || !stream.titles.empty())) {
+        throw OptionError(
+            "--raw has no columns, so it does not go with --diagnostics or --columns");
+    }
+    if (arguments.threads > most_filter_threads) {
+        throw OptionError(fmt::format("--threads: the most is {}", most_filter_threads));
+    }
+    std::error_code absent;
+    for (const std::string& input : {arguments.plan, arguments.frames}) {
+        if (std::filesystem::is_regular_file(input, absent) &&
+            std::filesystem::equivalent(input, arguments.output, absent)) {
+            throw OptionError("the output would replace " + input + ": give it another name");
+        }
+    }
+}
+
+io::Tally filter_with_progress(const FilterArguments& arguments, const Buffer& plan,
+                               const io::PlanFacts& facts, io::Source& source,
+                               io::OutputFile& out) {
+    io::StreamOptions options = arguments.stream;
+    options.threads = arguments.threads;
+    Progress progress;
+    // Rows that scroll by on the same terminal are progress enough.
+    if (!arguments.to_standard_output() || (isatty(STDOUT_FILENO) == 0 && !source.live())) {
+        options.progress = [&](std::uint64_t frames) {
+            const std::string share =
+                source.live() ? "" : fmt::format("{:.0f}%, ", 100 * source.share_read());
+            progress.show(fmt::format("filtering: {}{} frames", share, frames));
+        };
+    }
+    return io::filter_stream(plan, facts, source, out, options, warn);
+}
+
+// A file can be filtered again. What was captured live cannot, so it is kept.
+void close_stopped_output(io::OutputFile& out, const io::Source& source) {
+    if (!source.live()) {
+        return;
+    }
+    if (const std::string kept = out.commit_beside(); !kept.empty()) {
+        warn("stopped early, so the existing output stays: the frames so far are in " + kept);
+    }
+}
+
+void run_filter(const FilterArguments& arguments) {
+    check_filter_arguments(arguments);
+    const Buffer plan = io::read_plan(arguments.plan);
+    const io::PlanFacts facts = io::Place{arguments.plan}.blame([&] { return io::facts_of(plan); });
+    if (arguments.stream.drop_suspect && !facts.has_chi2) {
+        throw OptionError(
+            "--drop-suspect needs an ohm or kirchhoff plan: no other names a suspect");
+    }
+    if (!arguments.stream.titles.empty() && facts.sensors.at(0).channel.empty()) {
+        throw OptionError(
+            "--columns needs a plan with channel names, and this one is stripped of them");
+    }
+    io::Source source(arguments.frames);
+    io::OutputFile out(arguments.output);
+    stop_on_signals(source);
+    const io::Tally tally = filter_with_progress(arguments, plan, facts, source, out);
+    if (source.stopped()) {
+        close_stopped_output(out, source);
+    } else {
+        out.commit();
+    }
+    io::summarize(tally, facts, warn);
+    io::warn_of_contradiction(tally.sample, plan, facts, warn);
+}
+
+// Ends by the signal that stopped it, if one did, so that a shell script stops too.
+int filter_until_stopped(const FilterArguments& arguments) {
+    try {
+        run_filter(arguments);
+    } catch (const Error&) {
+        if (!stop_asked) {
+            throw;
+        }
+    }
+    if (stop_asked) {
+        std::fflush(stdout);
+        std::raise(stop_signal);
+    }
+    return 0;
+}
+
+} // namespace
+
+Command filter_command() {
+    const auto arguments = std::make_shared<FilterArguments>();
+    io::StreamOptions& stream = arguments->stream;
+    return {
+        "filter",
+        "Filter frames from a file or a live pipe",
+        "diracflow filter board.plan log.csv --diagnostics -o clean.csv",
+        {{"PLAN", "FILE", "A plan from `diracflow design`", &arguments->plan, true},
+         {"FRAMES", "FILE", "A table with one frame a row (default: standard input)",
+          &arguments->frames},
+         {"-o,--output", "FILE", "Where to write the estimates (default: standard output)",
+          &arguments->output},
+         {"--diagnostics", "",
+          "Add the columns status, missing and, where defined, chi2, dof, suspect, m1 and m2",
+          &stream.diagnostics},
+         {"--drop-suspect", "", "Estimate an inconsistent frame again without its suspect sensor",
+          &stream.drop_suspect},
+         {"--strict", "", "Fail at the first frame that has no estimate", &stream.strict},
+         {"--columns", "A,B,...", "The names of the columns of a log that has no header",
+          &stream.titles},
+         {"--raw", "", "Read and write little-endian samples in plan order", &stream.raw},
+         {"--threads", "N", "Threads for a file (default: one a processor, up to 8)",
+          &arguments->threads}},
+        [arguments] { return filter_until_stopped(*arguments); }};
+}
+
+} // namespace diracflow::cli
