@@ -13,6 +13,7 @@ namespace diracflow::cli {
 namespace {
 
 constexpr std::uint64_t most_filter_threads = 256;
+constexpr unsigned seconds_to_stop = 5;
 
 struct FilterArguments {
     std::string plan;
@@ -27,14 +28,17 @@ struct FilterArguments {
 std::atomic<bool> stop_asked{false};
 std::atomic<int> stop_signal{0};
 
-// Ctrl-C is how a live capture ends, and must not lose it. A second one ends the process at once.
+// Ctrl-C is how a live capture ends, and must not lose it.
 void stop_on_signals(io::Source& source) {
     struct sigaction action {};
     action.sa_handler = [](int number) {
         stop_signal = number;
-        stop_asked = true;
+        // The alarm ends the process even if the output's reader never lets it finish.
+        if (!stop_asked.exchange(true)) {
+            alarm(seconds_to_stop);
+        }
     };
-    action.sa_flags = static_cast<int>(SA_RESTART | SA_RESETHAND);
+    action.sa_flags = SA_RESTART;
     for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
         struct sigaction before {};
         if (sigaction(number, nullptr, &before) == 0 && before.sa_handler != SIG_IGN) {
@@ -125,6 +129,7 @@ int filter_until_stopped(const FilterArguments& arguments) {
     }
     if (stop_asked) {
         std::fflush(stdout);
+        std::signal(stop_signal, SIG_DFL);
         std::raise(stop_signal);
     }
     return 0;

@@ -3,7 +3,6 @@
 #include "io/cells.hpp"
 #include "io/frames/labels.hpp"
 #include "io/frames/preamble.hpp"
-#include "io/limits.hpp"
 #include "io/numbers.hpp"
 
 #include <fmt/core.h>
@@ -80,7 +79,8 @@ public:
 
     FrameLayout run(const std::vector<std::string>& titles) {
         const Header given = given_header(titles, layout_.matcher);
-        for (Row row; rows_.next(row) && row.line <= limits::preamble_lines + 1;) {
+        for (Row row; rows_.next(row);) {
+            above_.check_length(row);
             layout_.place = rows_.place(row);
             if (!rows_.source().live() && row.text.find('\0') != std::string_view::npos) {
                 refuse_binary(layout_.place);

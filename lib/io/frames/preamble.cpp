@@ -33,11 +33,9 @@ void Preamble::note_text(const Row& row, const RowShape& shape, Header header) {
         garbled_ = Place{source_.name(), row.line}.say(excerpt(row.text) +
                                                        " is neither a header nor a row of numbers");
     }
-    if (!is_comment(row.text) || header.separator != ' ') {
-        last_words_.emplace_back(row.line, row.text);
-        if (last_words_.size() > header_rows) {
-            last_words_.pop_front();
-        }
+    last_words_.emplace_back(row.line, row.text.substr(starts_with(row.text, "# ") ? 2 : 0));
+    if (last_words_.size() > header_rows) {
+        last_words_.pop_front();
     }
     note_header(std::move(header), row.line, shape.numbers == 0);
 }
@@ -117,11 +115,22 @@ void Preamble::give_up() const {
     if (nearest_is_header() || (named_ && nearest_.titles.size() > 1)) {
         Place{source_.name(), nearest_line_}.fail(matcher_.missing_columns(nearest_));
     }
-    Place{source_.name()}.fail(
-        lines_.empty() && last_words_.empty()
-            ? "there are no frames: the input is empty"
-            : fmt::format("found no header and no frame; the limit on the lines above them is {}",
-                          limits::preamble_lines));
+    Place{source_.name()}.fail(lines_.empty() && last_words_.empty()
+                                   ? "there are no frames: the input is empty"
+                                   : "found no header and no frame");
+}
+
+void Preamble::check_length(const Row& row) const {
+    if (row.line <= limits::preamble_lines + 1) {
+        return;
+    }
+    if (misfits_ > 0 || !garbled_.empty() || nearest_is_header()) {
+        give_up();
+    }
+    Place{source_.name(), row.line}.fail(
+        fmt::format("found no header that names the channels, and no frame; the limit on the lines "
+                    "above them is {}",
+                    limits::preamble_lines));
 }
 
 } // namespace diracflow::io

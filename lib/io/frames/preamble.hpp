@@ -23,6 +23,7 @@ public:
     // A row of readings that are too few or too many.
     void note_misfit(const Row& row, const std::string& fault, bool is_short);
     void remember(const Row& row);
+    void check_length(const Row& row) const;
 
     // Words above numbers, one to a column, are names: they must not give way to plan order.
     void refuse_header_over(const RowShape& data);
