@@ -84,7 +84,7 @@ std::vector<std::size_t> parallel_twins(const Network& network) {
 
 void parse_faces(std::string_view bytes, const std::string& file, Network& network,
                  const Warn& warn) {
-    const std::string text = decode_table(bytes, file);
+    const std::string text = decode_table(bytes, file, warn);
     const char separator = faces_separator(text, network);
     const std::vector<std::size_t> twins = parallel_twins(network);
     const std::vector<std::string> channels = network.channel_names();

@@ -57,6 +57,7 @@ public:
     explicit RowReader(Source& source) : source_(source) {}
 
     const Source& source() const { return source_; }
+    const Decoder& decoder() const { return decoder_; }
     Place place(const Row& row) const { return {source_.name(), row.line}; }
 
     // From now on a quoted cell may hold line breaks. Not on a live source, where a stray quote

@@ -212,8 +212,8 @@ private:
 
 } // namespace
 
-std::string decode_table(std::string_view bytes, const std::string& file) {
-    std::string text = decode_text(bytes, file);
+std::string decode_table(std::string_view bytes, const std::string& file, const Warn& warn) {
+    std::string text = decode_text(bytes, file, warn);
     if (static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) >
         limits::table_lines) {
         Place{file}.fail(
@@ -224,7 +224,7 @@ std::string decode_table(std::string_view bytes, const std::string& file) {
 
 Table parse_table(std::string_view bytes, const std::string& file,
                   const std::vector<TableColumn>& columns, const Warn& warn) {
-    const std::string text = decode_table(bytes, file);
+    const std::string text = decode_table(bytes, file, warn);
     Place place{file};
     const Header header = find_table_header(text, columns, place);
     TableParser parser(header, columns, place, warn);

@@ -36,6 +36,6 @@ Table parse_table(std::string_view bytes, const std::string& file,
                   const std::vector<TableColumn>& columns, const Warn& warn);
 
 // decode_text, within the limit on a table's lines.
-std::string decode_table(std::string_view bytes, const std::string& file);
+std::string decode_table(std::string_view bytes, const std::string& file, const Warn& warn);
 
 } // namespace diracflow::io

@@ -133,6 +133,8 @@ std::size_t Decoder::decode_bytes(std::string_view bytes, bool last, std::string
             }
             const auto byte = static_cast<unsigned char>(rest[0]);
             put(next.length != 0 ? next.code : from_windows_1252(byte), text);
+            doubtful_ = doubtful_ || (next.length == 0 && byte >= 0x80 && rest.size() > 1 &&
+                                      static_cast<unsigned char>(rest[1]) >= 0x80);
             used = std::max<std::size_t>(next.length, 1);
         }
         rest.remove_prefix(used);
@@ -191,6 +193,13 @@ void Decoder::finish(std::string& text) {
     held_.clear();
 }
 
+void Decoder::warn_of_code_page(const std::string& file, const Warn& warn) const {
+    if (doubtful_ && warn) {
+        warn(Place{file}.say("the text is not UTF-8, and is read as Windows-1252: if names look "
+                             "wrong, save it as UTF-8"));
+    }
+}
+
 void refuse_known_binary(std::string_view start, const std::string& file) {
     using namespace std::string_view_literals;
     static constexpr std::array<std::pair<std::string_view, const char*>, 5> signatures{{
@@ -215,7 +224,7 @@ void refuse_long_line(const Place& place) {
     place.fail("the line is longer than the limit of " + size_text(limits::line_bytes));
 }
 
-std::string decode_text(std::string_view bytes, const std::string& file) {
+std::string decode_text(std::string_view bytes, const std::string& file, const Warn& warn) {
     refuse_known_binary(bytes, file);
     std::string text;
     text.reserve(bytes.size() + 1);
@@ -236,6 +245,7 @@ std::string decode_text(std::string_view bytes, const std::string& file) {
         }
         start = end + 1;
     }
+    decoder.warn_of_code_page(file, warn);
     return text;
 }
 

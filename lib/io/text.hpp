@@ -9,8 +9,9 @@
 namespace diracflow::io {
 
 // From UTF-8 or UTF-16, with or without a byte-order mark, or Latin-1. Every line ends in '\n'.
-// Throws Error, naming `file`, for binary data or a line past the limit.
-std::string decode_text(std::string_view bytes, const std::string& file);
+// Throws Error, naming `file`, for binary data or a line past the limit. `warn`, if given, is told
+// of text that looks like another code page.
+std::string decode_text(std::string_view bytes, const std::string& file, const Warn& warn = {});
 
 // The same for a whole file, within the limit on file size.
 std::string read_text(const std::string& path);
@@ -28,6 +29,9 @@ public:
     void feed(std::string_view bytes, std::string& text);
     void finish(std::string& text);
 
+    // Warns if there was a run of bytes that are not UTF-8, as Cyrillic and East Asian text has.
+    void warn_of_code_page(const std::string& file, const Warn& warn) const;
+
 private:
     enum class Encoding { unknown, bytes, utf16_little, utf16_big };
 
@@ -41,6 +45,7 @@ private:
     Encoding encoding_ = Encoding::unknown;
     std::string held_; // an incomplete character
     bool after_return_ = false;
+    bool doubtful_ = false;
 };
 
 } // namespace diracflow::io

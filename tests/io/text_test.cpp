@@ -42,6 +42,11 @@ TEST_CASE("bytes that only look like UTF-8 are Latin-1") {
     CHECK(io::decode_text("\xED\xA0\xB0", "t") == "í\u00A0°\n");
     CHECK(io::decode_text("caf\xE9", "t") == "café\n");
     CHECK(io::decode_text("", "t").empty());
+    WarningLog log;
+    io::decode_text("caf\xE9 Гаса", "t", log.warn);
+    CHECK(log.text.empty());
+    io::decode_text("\xC3\xE0\xF1\xE0", "t", log.warn);
+    CHECK(contains(log.text, "read as Windows-1252"));
 }
 
 TEST_CASE("binary files are refused by kind") {

@@ -261,6 +261,9 @@ void filter_table(Stream& stream, const Warn& warn) {
     stream.emit(
         ResultColumns{stream.facts, options.diagnostics, options.drop_suspect}.header(layout));
     run_workers<TableWorker>(stream, input);
+    if (!layout.passed.empty()) {
+        rows.decoder().warn_of_code_page(stream.source.name(), warn);
+    }
     warn_of_constant_currents(layout, stream.tally.sample.frames(), warn);
 }
 

@@ -39,18 +39,18 @@ Header positional_header(std::size_t readings, char separator, std::size_t first
     return header;
 }
 
-void choose_passed_columns(FrameLayout& layout) {
+void assign_columns(FrameLayout& layout) {
     const std::vector<std::string>& titles = layout.header.titles;
-    std::vector<bool> taken(titles.size());
-    for (const std::size_t column : layout.header.columns) {
-        taken[column] = true;
+    layout.reading_in.assign(titles.size(), no_column);
+    for (std::size_t k = 0; k < layout.header.columns.size(); ++k) {
+        layout.reading_in[layout.header.columns[k]] = k;
     }
     // ngspice and LabVIEW can put the time before every reading. Once is enough.
     const bool repeats_time = layout.style == Style::labview || layout.header.separator == ' ';
     for (std::size_t column = 0; column < titles.size(); ++column) {
         const bool copy = column > 0 && (layout.style == Style::wrdata ||
                                          (repeats_time && titles[column] == titles[0]));
-        if (!taken[column] && !copy) {
+        if (layout.reading_in[column] == no_column && !copy) {
             layout.passed.push_back(column);
         }
     }
@@ -86,7 +86,7 @@ public:
                 refuse_binary(layout_.place);
             }
             if (!is_blank(row.text) && (titles.empty() ? examine(row) : examine_as(given, row))) {
-                choose_passed_columns(layout_);
+                assign_columns(layout_);
                 layout_.preamble = above_.take_lines();
                 return std::move(layout_);
             }

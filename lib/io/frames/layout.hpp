@@ -36,8 +36,9 @@ struct FrameLayout {
     Header header;
     std::string header_row; // empty if the log has none
     std::size_t least_cells = 0;
-    std::vector<std::size_t> passed; // the columns that pass through
-    char decimal_mark = 0;           // if the log declares one
+    std::vector<std::size_t> reading_in; // for each column; no_column if it holds none
+    std::vector<std::size_t> passed;     // the columns that pass through
+    char decimal_mark = 0;               // if the log declares one
     // What stood above the first frame, and may come again when a logger restarts.
     std::set<std::string, std::less<>> preamble;
 };

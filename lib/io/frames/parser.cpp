@@ -1,6 +1,6 @@
 #include "io/frames/parser.hpp"
 
-#include "design/names.hpp"
+#include "io/frames/plain_row.hpp"
 #include "io/limits.hpp"
 #include "io/table_writer.hpp"
 
@@ -12,42 +12,8 @@ namespace diracflow::io {
 namespace {
 
 constexpr double no_reading = std::numeric_limits<double>::quiet_NaN();
-constexpr std::size_t block_text_bytes = 16U << 20U;
-
-bool is_summary_label(std::string_view cell) {
-    if (cell.empty() || cell.size() > 8 || cell[0] < 'A') {
-        return false;
-    }
-    const std::string word = lower_case(cell.substr(0, cell.find(':')));
-    return word == "total" || word == "totals" || word == "sum" || word == "average" ||
-           word == "mean";
-}
 
 } // namespace
-
-std::size_t frames_per_block(std::size_t channels) {
-    constexpr std::size_t lanes = 16;
-    constexpr std::size_t values = 32768;
-    return lanes * std::clamp<std::size_t>(values / lanes / channels, 1, 256);
-}
-
-bool RowBlock::read(RowReader& rows, std::size_t most) {
-    text_.clear();
-    lines_.clear();
-    starts_.assign(1, 0);
-    Row row;
-    while (size() < most && text_.size() < block_text_bytes && (size() == 0 || rows.ready()) &&
-           rows.next(row)) {
-        text_ += row.text;
-        starts_.push_back(text_.size());
-        lines_.push_back(row.line);
-    }
-    return size() > 0;
-}
-
-Row RowBlock::operator[](std::size_t k) const {
-    return {std::string_view(text_).substr(starts_[k], starts_[k + 1] - starts_[k]), lines_[k]};
-}
 
 ParserState initial_state(const FrameLayout& layout, const Warn& warn) {
     ParserState state{NumberReader(layout.header.separator)};
@@ -83,11 +49,17 @@ void FrameParser::parse(const RowBlock& rows, ParserState& state, FrameBlock& bl
 }
 
 void FrameParser::parse_row() {
+    const std::size_t inputs = layout_.sensors.size();
+    double* readings = block_->readings.data() + block_->frames.size() * inputs;
+    if (state_->started &&
+        read_plain_row(row_.text, layout_, state_->numbers, readings, block_->passed)) {
+        state_->units.convert(readings);
+        block_->frames.push_back({row_.line, block_->passed.size()});
+        return;
+    }
     if (is_aside()) {
         return;
     }
-    const std::size_t inputs = layout_.sensors.size();
-    double* readings = block_->readings.data() + block_->frames.size() * inputs;
     const std::string fault = read_readings(readings);
     if (fault.empty()) {
         state_->units.convert(readings);
@@ -125,8 +97,10 @@ bool FrameParser::is_aside() {
         warn("the row " + excerpt(cells_[0]) + " is taken for a summary, and left out");
         return true;
     }
-    // Such as a unit row that has units for the time only.
-    const auto is_empty = [this](std::size_t column) { return cells_[column].empty(); };
+    // Such as a unit row that has a unit for the time only.
+    const auto is_empty = [this](std::size_t column) {
+        return cells_[column].find_first_not_of('-') == std::string_view::npos;
+    };
     return std::all_of(layout_.header.columns.begin(), layout_.header.columns.end(), is_empty) &&
            !has_digit(text) && cells_.size() >= layout_.least_cells;
 }
