@@ -15,10 +15,7 @@ using namespace std::string_literals;
 TEST_CASE("text is decoded alike in pieces of any size") {
     const std::string expected = "500µ €\n𝛾\n\nend\n";
     const std::vector<std::string> spellings{
-        expected,
-        "\xEF\xBB\xBF"
-        "500µ €\r\n𝛾\r\rend\r\n",
-        "500\xB5 \x80\n𝛾\n\nend\r",
+        expected, "\uFEFF500µ €\r\n𝛾\r\rend\r\n", "500\xB5 \x80\n𝛾\n\nend\r",
         "\xFF\xFE" + as_utf16("500\xB5 ", true) + "\xAC\x20\r\0\n\0\x35\xD8\xFE\xDE"s +
             as_utf16("\n\nend\n", true),
         as_utf16("500\xB5 ", false) + "\x20\xAC\0\n\xD8\x35\xDE\xFE"s +
