@@ -6,6 +6,7 @@
 namespace diracflow::cli {
 
 Command design_command();
+Command filter_command();
 Command inspect_command();
 Command export_command();
 Command report_command();
@@ -18,6 +19,7 @@ Command calibrate_command();
 inline std::vector<Command> all_commands() {
     std::vector<Command> commands;
     commands.push_back(design_command());
+    commands.push_back(filter_command());
     commands.push_back(inspect_command());
     commands.push_back(export_command());
     commands.push_back(report_command());
