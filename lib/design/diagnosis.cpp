@@ -12,7 +12,7 @@ namespace {
 
 // Each trial solves every frame again, so a large network gets few frames and one cause.
 std::size_t frames_to_examine(const Network& network) {
-    return std::clamp<std::size_t>(300'000 / network.channel_count(), 4, 200);
+    return std::clamp<std::size_t>(100'000 / network.channel_count(), 3, 200);
 }
 
 std::size_t causes_to_seek(const Network& network) {
@@ -29,27 +29,36 @@ void drop_glitches(Bench& bench) {
     bench.seen.values = bench.seen.values.cols(arma::find(chi2 <= 10 * usual));
 }
 
-double consistent_misfit(const Explanation& fit) {
-    return 1.1 + 4 * std::sqrt(2 / arma::accu(fit.dof));
-}
-
 // Those that fit as well as the best, within chance: the one that assumes least first, and one
 // for each place.
 std::vector<Hypothesis> best_of(std::vector<Hypothesis> all, const Explanation& fit) {
-    double best = arma::datum::inf;
-    for (const Hypothesis& hypothesis : all) {
-        best = std::min(best, std::max(hypothesis.misfit, 1.0));
+    const auto leader =
+        std::min_element(all.begin(), all.end(), [](const Hypothesis& a, const Hypothesis& b) {
+            return a.misfit < b.misfit;
+        });
+    if (leader == all.end()) {
+        return {};
     }
+    const double best = std::max(leader->misfit, 1.0);
     const auto frames = static_cast<double>(fit.dof.n_elem);
-    const double chance = best * (4 * std::sqrt(2 * frames) + 10) / arma::accu(fit.dof);
-    const double bar = best + std::max(chance, 0.2 * (best - 1));
+    const double one_channel = best * frames / arma::accu(fit.dof);
+    const double bar =
+        best + std::max(one_channel * (4 * std::sqrt(2 * frames) + 10) / frames, 0.2 * (best - 1));
+    // A wrong gain and a wrong resistor mimic each other, and the wrong one of the two can come
+    // out ahead by shrinking that channel's noise.
+    const Fault ahead = leader->fault;
+    const auto allowance = [&](Fault fault) {
+        return fault < ahead && (ahead == Fault::resistor || ahead == Fault::gain) ? one_channel
+                                                                                   : 0;
+    };
     std::stable_sort(all.begin(), all.end(), [](const Hypothesis& a, const Hypothesis& b) {
         return std::pair(a.fault, a.misfit) < std::pair(b.fault, b.misfit);
     });
     std::vector<Hypothesis> equals;
     std::set<std::string> places;
     for (Hypothesis& hypothesis : all) {
-        if (hypothesis.misfit <= bar && places.insert(hypothesis.place).second) {
+        if (hypothesis.misfit <= bar + allowance(hypothesis.fault) &&
+            places.insert(hypothesis.place).second) {
             equals.push_back(std::move(hypothesis));
         }
     }
@@ -76,6 +85,9 @@ std::string worst_channels(const Bench& bench, const Explanation& fit) {
 // Wrong values leave residuals that follow the signal from frame to frame. Noise does not.
 std::string diffuse_cause(const Bench& bench, const Explainer& model, const Explanation& fit) {
     const double misfit = misfit_of(fit);
+    if (misfit < 1.1) {
+        return "the readings disagree in a few places (most on " + worst_channels(bench, fit) + ")";
+    }
     const arma::mat modes = model.signal_modes(fit.estimates, misfit);
     const double by_chance = static_cast<double>(modes.n_cols) / static_cast<double>(modes.n_rows);
     const double following = arma::accu(arma::square(fit.residuals * modes)) / arma::accu(fit.chi2);
@@ -94,55 +106,69 @@ std::string diffuse_cause(const Bench& bench, const Explainer& model, const Expl
     return size + " and look like noise: the sigmas are too small";
 }
 
+// One look at the bench, with the causes from earlier looks put right.
 struct Finding {
-    std::string cause;
-    double misfit;         // before it was put right
-    std::string otherwise; // what can be said without it
+    bool consistent = false;
+    double strongest = 0; // the most chi-square that any one place accounts for
+    std::string diffuse;  // what can be said without naming a place
+    std::string cause;    // empty if none is worth naming
+    double drop = 0;      // the chi-square that it accounts for
 };
 
-// Puts the best hypothesis right and looks again, since a bench can have several faults.
+// Puts the cause right, if it is to `seek` one and finds it.
+Finding examine(Bench& bench, bool seek) {
+    const Explainer model(bench.network, bench.seen.wiring, bench.kirchhoff);
+    const Explanation fit = model.explain(bench.seen.values);
+    const double dof = arma::accu(fit.dof);
+    if (dof == 0) {
+        throw Error("no frame has readings to spare");
+    }
+    const Disturbances disturbances(bench.network, bench.kirchhoff);
+    const Suspects suspects = find_suspects(bench.network, model, disturbances, fit.residuals);
+    const double misfit = misfit_of(fit);
+    // In a large network one fault hardly moves the total, but it stands out in its place.
+    const double standing_out = misfit * (9 * static_cast<double>(fit.dof.n_elem) + 30);
+    Finding finding;
+    finding.strongest = suspects.strongest;
+    finding.consistent =
+        misfit <= 1.1 + 4 * std::sqrt(2 / dof) && suspects.strongest < standing_out;
+    if (finding.consistent) {
+        return finding;
+    }
+    finding.diffuse = diffuse_cause(bench, model, fit);
+    const std::vector<Hypothesis> equals =
+        seek ? best_of(try_faults(bench, model, fit, disturbances, suspects), fit)
+             : std::vector<Hypothesis>();
+    finding.drop = equals.empty() ? 0 : (misfit - equals[0].misfit) * dof;
+    if (finding.drop > std::min(standing_out, std::max(misfit - 1, 0.1) * dof / 4)) {
+        finding.cause = cause_text(equals);
+        equals[0].repair(bench);
+    }
+    return finding;
+}
+
+// A bench can have several faults, so each is put right and the rest examined again.
 std::string find_causes(Bench bench) {
     std::vector<Finding> findings;
-    bool explained = false;
-    for (bool searching = true; searching;) {
-        const Explainer model(bench.network, bench.seen.wiring, bench.kirchhoff);
-        const Explanation fit = model.explain(bench.seen.values);
-        const double misfit = misfit_of(fit);
-        if (arma::accu(fit.dof) == 0) {
-            throw Error("no frame has readings to spare");
-        }
-        explained = misfit <= consistent_misfit(fit);
-        if (explained) {
-            break;
-        }
-        findings.push_back({"", misfit, diffuse_cause(bench, model, fit)});
-        if (findings.size() > causes_to_seek(bench.network)) {
-            break;
-        }
-        const std::vector<Hypothesis> equals = best_of(try_faults(bench, model, fit), fit);
-        searching = !equals.empty() && equals[0].misfit - 1 < 0.75 * (misfit - 1);
-        if (searching) {
-            findings.back().cause = cause_text(equals);
-            equals[0].repair(bench);
-        }
-    }
-    if (findings.empty()) {
-        return "No cause is evident: most frames fit the model.";
-    }
-    // Unless all is explained, a cause must stand far above what is left after it.
-    std::size_t named = explained ? findings.size() : findings.size() - 1;
-    while (!explained && named > 0 &&
-           findings[named - 1].misfit - 1 < 4 * (findings[named].misfit - 1)) {
+    do {
+        findings.push_back(examine(bench, findings.size() < causes_to_seek(bench.network)));
+    } while (!findings.back().cause.empty());
+    // Unless all is explained, a cause must stand far above whatever would come next.
+    std::size_t named = findings.size() - 1;
+    while (named > 0 && !findings[named].consistent &&
+           findings[named - 1].drop < 4 * findings[named].strongest) {
         --named;
     }
+    const Finding& rest = findings[named];
     if (named == 0) {
-        return "No single fault explains it: " + findings[0].otherwise + ".";
+        return rest.consistent ? "No cause is evident: most frames fit the model."
+                               : "No single fault explains it: " + rest.diffuse + ".";
     }
     std::string text;
     for (std::size_t k = 0; k < named; ++k) {
         text += (k == 0 ? "Likely cause: " : " Also, ") + findings[k].cause + ".";
     }
-    return explained ? text : text + " Beyond that, " + findings[named].otherwise + ".";
+    return rest.consistent ? text : text + " Beyond that, " + rest.diffuse + ".";
 }
 
 } // namespace

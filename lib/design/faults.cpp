@@ -1,7 +1,5 @@
 #include "design/faults.hpp"
 
-#include "design/suspects.hpp"
-
 #include <fmt/core.h>
 
 namespace diracflow {
@@ -18,6 +16,7 @@ struct Parabola {
     Parabola(const arma::mat& residuals, const arma::mat& change)
         : slope(arma::dot(change, residuals)), curvature(arma::dot(change, change)) {}
     double lowest() const { return -slope / curvature; }
+    double drop() const { return slope * slope / curvature; }
 };
 
 // The signed unit ratio nearest to `ratio`, on a logarithmic scale.
@@ -32,12 +31,11 @@ double nearest_unit_ratio(double ratio) {
 
 class FaultTrials {
 public:
-    FaultTrials(const Bench& bench, const Explainer& model, const Explanation& fit)
-        : bench_(bench), model_(model), fit_(fit), disturbances_(bench.network, bench.kirchhoff) {}
+    FaultTrials(const Bench& bench, const Explainer& model, const Explanation& fit,
+                const Disturbances& disturbances)
+        : bench_(bench), model_(model), fit_(fit), disturbances_(disturbances) {}
 
-    std::vector<Hypothesis> run() {
-        const Suspects suspects =
-            find_suspects(bench_.network, model_, disturbances_, fit_.residuals);
+    std::vector<Hypothesis> run(const Suspects& suspects) {
         for (const std::size_t input : suspects.inputs) {
             try_sensor(input);
         }
@@ -47,7 +45,7 @@ public:
         for (const std::size_t node : suspects.nodes) {
             try_terminal(node);
         }
-        try_common_scale();
+        try_common_scale(suspects.strongest / 2);
         return std::move(hypotheses_);
     }
 
@@ -86,10 +84,11 @@ private:
         }
     }
 
-    // Returns how many times too large these inputs read, or NaN if that cannot be told.
-    double excess_of(const arma::uvec& inputs) const {
-        const double excess = 1 / (1 + along([&](arma::mat& v) { v.rows(inputs) *= 2; }).lowest());
-        return std::isnormal(excess) ? excess : arma::datum::nan;
+    // How many times too large these inputs read. NaN unless that accounts for `least` chi-square.
+    double excess_of(const arma::uvec& inputs, double least = 0) const {
+        const Parabola parabola = along([&](arma::mat& v) { v.rows(inputs) *= 2; });
+        const double excess = 1 / (1 + parabola.lowest());
+        return std::isnormal(excess) && parabola.drop() > least ? excess : arma::datum::nan;
     }
 
     void try_scale(const arma::uvec& inputs, const std::string& subject, double excess) {
@@ -100,18 +99,20 @@ private:
             return [inputs, by](arma::mat& v) { v.rows(inputs) /= by; };
         };
         const double unit = nearest_unit_ratio(excess);
+        // The resistors' tolerance keeps the best fit a little off the round number.
+        const double divisor = std::abs(excess / unit - 1) < 0.06 ? excess : unit;
         if (unit == -1) {
             try_values(Fault::reversed, subject,
                        subject +
                            " is reversed: swap its leads, or negate its gain in the sensors file",
-                       divide(unit));
+                       divide(divisor));
         } else if (unit != 1) {
             try_values(
                 Fault::unit, subject,
                 fmt::format("{} is in the wrong unit: it reads {} times its value, so multiply "
                             "its gain in the sensors file by {}",
                             subject, round_text(unit), round_text(1 / unit)),
-                divide(unit));
+                divide(divisor));
         }
         try_values(Fault::gain, subject,
                    fmt::format("{} has the wrong gain: it reads about {} times its value", subject,
@@ -138,7 +139,7 @@ private:
 
     // All currents too large look like all voltages, or all resistances, too small. Only the size
     // of the noise tells them apart, so each is tried.
-    void try_common_scale() {
+    void try_common_scale(double least) {
         const std::vector<std::size_t>& channels = bench_.seen.wiring.channels;
         const auto count = static_cast<arma::uword>(
             std::lower_bound(channels.begin(), channels.end(), bench_.network.nodes().size()) -
@@ -148,12 +149,12 @@ private:
         }
         const arma::uvec voltages = arma::regspace<arma::uvec>(0, count - 1);
         const arma::uvec currents = arma::regspace<arma::uvec>(count, channels.size() - 1);
-        const double excess = excess_of(currents);
+        const double excess = excess_of(currents, least);
         if (currents.n_elem > 1) {
             try_scale(currents, "every current sensor", excess);
         }
         if (voltages.n_elem > 1) {
-            try_scale(voltages, "every voltage sensor", excess_of(voltages));
+            try_scale(voltages, "every voltage sensor", excess_of(voltages, least));
         }
         if (excess > 0 && std::abs(std::log(excess)) > 0.005) {
             try_network(
@@ -217,7 +218,7 @@ private:
     const Bench& bench_;
     const Explainer& model_;
     const Explanation& fit_;
-    Disturbances disturbances_;
+    const Disturbances& disturbances_;
     std::vector<Hypothesis> hypotheses_;
 };
 
@@ -229,8 +230,9 @@ double misfit_of(const Explanation& fit) {
 }
 
 std::vector<Hypothesis> try_faults(const Bench& bench, const Explainer& model,
-                                   const Explanation& fit) {
-    return FaultTrials(bench, model, fit).run();
+                                   const Explanation& fit, const Disturbances& disturbances,
+                                   const Suspects& suspects) {
+    return FaultTrials(bench, model, fit, disturbances).run(suspects);
 }
 
 std::string round_text(double value) {

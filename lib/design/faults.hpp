@@ -1,7 +1,7 @@
 // The faults that could explain a recording, each tried by putting it right and fitting again.
 #pragma once
 
-#include "design/residuals.hpp"
+#include "design/suspects.hpp"
 
 namespace diracflow {
 
@@ -26,7 +26,8 @@ double misfit_of(const Explanation& fit);
 
 // `fit` is what `model` makes of the bench as it is.
 std::vector<Hypothesis> try_faults(const Bench& bench, const Explainer& model,
-                                   const Explanation& fit);
+                                   const Explanation& fit, const Disturbances& disturbances,
+                                   const Suspects& suspects);
 
 // To three digits, as in 4700 or 0.00123.
 std::string round_text(double value);

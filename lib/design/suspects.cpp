@@ -95,7 +95,7 @@ Suspects find_suspects(const Network& network, const Explainer& model,
         }
         return indices;
     };
-    return {leaders(by_input), leaders(by_edge), leaders(by_node)};
+    return {leaders(by_input), leaders(by_edge), leaders(by_node), most};
 }
 
 } // namespace diracflow

@@ -11,6 +11,7 @@ struct Suspects {
     std::vector<std::size_t> inputs;
     std::vector<std::size_t> edges;
     std::vector<std::size_t> nodes;
+    double strongest = 0; // the most chi-square that a fault in any one place accounts for
 };
 
 Suspects find_suspects(const Network& network, const Explainer& model,
