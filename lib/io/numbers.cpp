@@ -114,7 +114,9 @@ bool NumberReader::read(std::string_view cell, double& value) {
         return true;
     }
     if (mark_ != 0 && *mark != mark_) {
-        return false;
+        // Digits before an exponent are never grouped, and spreadsheets leave such cells as they
+        // came.
+        return cell.find_first_of("eE") != std::string_view::npos;
     }
     mark_ = *mark;
     const char usual_mark = separator_ == ';' ? ',' : '.';

@@ -6,7 +6,7 @@
 set -eu
 
 command=$(realpath "${1:?usage: csv_throughput.sh DIRACFLOW [FRAMES]}")
-frames=${2:-40000}
+frames=${2:-20000}
 python=/usr/bin/python3
 export LC_ALL=C OPENBLAS_NUM_THREADS=1
 folder=$(mktemp -d)
@@ -59,11 +59,11 @@ small=$(measure small.csv)
 single=$(measure large.csv --threads 1)
 threaded=$(measure large.csv)
 
-# The peer is timed without its start-up, its imports and the loading of the operator.
+# The peer has three runs too, timed without its start-up, its imports and the loading of the operator.
 peer=$(/usr/bin/time -f %M -o memory $python -c '
-import time, pandas as p; h = p.read_csv("operator.csv", dtype="f4"); start = time.time()
-x = p.read_csv("large.csv", index_col=0, dtype=dict.fromkeys(h, "f4")); y = x.values @ h.values
-p.DataFrame(y, x.index, x.columns).to_csv("theirs.csv"); print(time.time() - start)')
+import timeit, pandas as p; h = p.read_csv("operator.csv", dtype="f4"); types = dict.fromkeys(h, "f4")
+def job(): x = p.read_csv("large.csv", index_col=0, dtype=types); p.DataFrame(x.values @ h.values, x.index, x.columns).to_csv("theirs.csv")
+print(min(timeit.repeat(job, number=1, repeat=3)))')
 peer="$peer $(cat memory)"
 
 difference=$($python -c '

@@ -63,6 +63,7 @@ TEST_CASE("a frame log reads alike in every spelling") {
     check_log("I(v1),time,V(B),note,i(r1)\n-2,0,+1.5,x,.25\nI(v1),time,V(B),note,i(r1)\n\u22124,1,"
               "3125e-3,,0.5\n");
     check_log("t,v(b),i(R1),i(V1)\ns,-,-,-\n0,1.5,0.25,-2\n1,3.125,0.5,-4\n");
+    check_log("1,5;2.5e-1;-2\n3,125;0,5;-4\n");
     check_log("# v(b) i(R1) i(V1)\n1.5 0.25 -2\n3.125 0.5 -4\n");
     check_log("2024-01-31 10:00:00,1.5,0.25,-2\n2024-01-31 10:00:01,3.125,0.5,-4\n");
     check_log("t,v(b),i(R1),i(V1)\n0,1.5,0.25,-2\n1,3.125,0.5,-4\nTotal,4.625,0.75,-6\n");
