@@ -99,14 +99,15 @@ private:
             return [inputs, by](arma::mat& v) { v.rows(inputs) /= by; };
         };
         const double unit = nearest_unit_ratio(excess);
+        const double off = std::abs(std::log(excess / unit));
         // The resistors' tolerance keeps the best fit a little off the round number.
-        const double divisor = std::abs(excess / unit - 1) < 0.06 ? excess : unit;
+        const double divisor = off < 0.06 ? excess : unit;
         if (unit == -1) {
             try_values(Fault::reversed, subject,
                        subject +
                            " is reversed: swap its leads, or negate its gain in the sensors file",
                        divide(divisor));
-        } else if (unit != 1) {
+        } else if (unit != 1 && off < 0.5) {
             try_values(
                 Fault::unit, subject,
                 fmt::format("{} is in the wrong unit: it reads {} times its value, so multiply "
@@ -114,10 +115,13 @@ private:
                             subject, round_text(unit), round_text(1 / unit)),
                 divide(divisor));
         }
-        try_values(Fault::gain, subject,
-                   fmt::format("{} has the wrong gain: it reads about {} times its value", subject,
-                               round_text(excess)),
-                   divide(excess));
+        // Past this the "gain" only mutes a sensor.
+        if (std::abs(excess) < 1000) {
+            try_values(Fault::gain, subject,
+                       fmt::format("{} has the wrong gain: it reads about {} times its value",
+                                   subject, round_text(excess)),
+                       divide(excess));
+        }
     }
 
     void try_sensor(std::size_t input) {
@@ -150,11 +154,18 @@ private:
         const arma::uvec voltages = arma::regspace<arma::uvec>(0, count - 1);
         const arma::uvec currents = arma::regspace<arma::uvec>(count, channels.size() - 1);
         const double excess = excess_of(currents, least);
+        const double voltage_excess = std::isnan(excess) ? excess : excess_of(voltages, least);
+        // Shrinking readings shrinks any residual. Only a true factor looks the same from both
+        // sides.
+        if (!(excess * voltage_excess > 0.7 && excess * voltage_excess < 1.4)) {
+            return;
+        }
         if (currents.n_elem > 1) {
             try_scale(currents, "every current sensor", excess);
         }
-        if (voltages.n_elem > 1) {
-            try_scale(voltages, "every voltage sensor", excess_of(voltages, least));
+        // A mere sign is a matter of which way currents count.
+        if (voltages.n_elem > 1 && nearest_unit_ratio(excess) != -1) {
+            try_scale(voltages, "every voltage sensor", voltage_excess);
         }
         if (excess > 0 && std::abs(std::log(excess)) > 0.005) {
             try_network(
