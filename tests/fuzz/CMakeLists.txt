@@ -1,0 +1,37 @@
+# A project of its own, because libFuzzer needs clang. It compiles only what the targets reach.
+# `./run fuzz` builds and runs it.
+cmake_minimum_required(VERSION 3.21)
+project(diracflow_fuzz LANGUAGES CXX)
+
+find_package(fmt REQUIRED)
+get_filename_component(root ../.. ABSOLUTE)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+include(${root}/cmake/warnings.cmake)
+include_directories(${root}/include ${root}/include/diracflow ${root}/lib)
+# Tracing comparisons costs more runs than it gains here: the seeds hold the keywords.
+add_compile_options(-O1 -gline-tables-only -ffunction-sections -D_GLIBCXX_ASSERTIONS
+                    -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+                    -fno-sanitize-coverage=trace-cmp)
+
+file(GLOB runtime CONFIGURE_DEPENDS ${root}/lib/runtime/*.cpp)
+add_library(runtime OBJECT ${runtime})
+target_compile_options(runtime PRIVATE -O0) # its kernels are slow to optimize with sanitizers
+
+file(GLOB readers CONFIGURE_DEPENDS ${root}/lib/io/spice/*.cpp ${root}/lib/io/matpower/*.cpp
+     ${root}/lib/io/frames/*.cpp)
+foreach(name cells edge_list faces files header numbers recording sensors source table table_writer text)
+    list(APPEND readers ${root}/lib/io/${name}.cpp)
+endforeach()
+foreach(name description names network plan_image runner)
+    list(APPEND readers ${root}/lib/design/${name}.cpp)
+endforeach()
+add_library(readers OBJECT ${readers})
+set_target_properties(readers PROPERTIES UNITY_BUILD ON)
+
+add_executable(fuzz entry.cpp plan.cpp readers.cpp)
+set_target_properties(fuzz PROPERTIES UNITY_BUILD ON)
+target_link_libraries(fuzz PRIVATE readers runtime fmt::fmt)
+target_link_options(fuzz PRIVATE -fsanitize=fuzzer,address,undefined -Wl,--gc-sections)
+diracflow_warnings(fuzz)
