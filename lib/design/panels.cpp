@@ -9,7 +9,7 @@ namespace {
 
 // Where each block starts, then the row count: the cuts that leave the fewest columns in all.
 std::vector<std::size_t> block_cuts(const SparseRows& earlier) {
-    constexpr std::size_t block_overhead = 10; // in columns
+    constexpr std::size_t block_overhead = 3; // in columns
     const std::size_t rows = earlier.rows();
     std::vector<std::size_t> cost(rows + 1, SIZE_MAX);
     std::vector<std::size_t> start(rows + 1);

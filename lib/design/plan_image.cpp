@@ -68,14 +68,15 @@ Buffer with_sections(const Buffer& plan, std::string_view names, std::string_vie
 
 std::string name_section(const std::vector<std::string>& outputs,
                          const std::vector<std::size_t>& inputs) {
-    std::vector<std::uint32_t> starts(inputs.size() + outputs.size());
-    std::string section(starts.size() * sizeof(std::uint32_t), '\0');
-    for (std::size_t k = 0; k < outputs.size(); ++k) {
-        starts[inputs.size() + k] = static_cast<std::uint32_t>(section.size());
-        section += outputs[k] + '\0';
+    const std::size_t apart = inputs.size() == outputs.size() ? 0 : inputs.size();
+    std::vector<std::uint32_t> starts;
+    std::string section((outputs.size() + apart) * sizeof(std::uint32_t), '\0');
+    for (const std::string& name : outputs) {
+        starts.push_back(static_cast<std::uint32_t>(section.size()));
+        section += name + '\0';
     }
-    for (std::size_t k = 0; k < inputs.size(); ++k) {
-        starts[k] = starts[inputs.size() + inputs[k]];
+    for (std::size_t k = 0; k < apart; ++k) {
+        starts.push_back(starts[inputs[k]]);
     }
     std::memcpy(section.data(), starts.data(), starts.size() * sizeof(std::uint32_t));
     return section;

@@ -1,8 +1,8 @@
 #include "design/saddle_factor.hpp"
 
-#include "design/ordering.hpp"
-
 #include <diracflow/design/error.hpp>
+
+#include <Eigen/OrderingMethods>
 
 #include <cmath>
 
@@ -56,6 +56,8 @@ std::vector<int> elimination_order(const ColumnMatrix& normal, const ColumnMatri
     identity.setIdentity();
     const ColumnMatrix pattern =
         normal + identity + ColumnMatrix(ColumnMatrix(constraints.transpose()) * constraints);
+    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> permutation;
+    Eigen::AMDOrdering<int>()(pattern, permutation);
     std::vector<int> waiting(constraints.rows());
     for (Eigen::Index j = 0; j < constraints.cols(); ++j) {
         for (Entry entry(constraints, j); entry; ++entry) {
@@ -63,7 +65,7 @@ std::vector<int> elimination_order(const ColumnMatrix& normal, const ColumnMatri
         }
     }
     std::vector<int> order;
-    for (const int unknown : fill_reducing_order(pattern)) {
+    for (const int unknown : permutation.indices()) {
         order.push_back(unknown);
         for (Entry entry(constraints, unknown); entry; ++entry) {
             if (--waiting[entry.row()] == 0) {

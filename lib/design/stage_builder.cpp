@@ -88,6 +88,13 @@ StageSize StageBuilder::begin_stage(format::Kind kind, const ViewPair& sources, 
     return size;
 }
 
+void StageBuilder::store_scale(const Numbers& scale, format::Stage& stage) {
+    if (!all_equal(scale, 1)) {
+        stage.uniform = all_equal(scale, scale[0]) ? 1 : 0;
+        stage.scale = store_samples(stage.uniform != 0 ? Numbers(format::block, scale[0]) : scale);
+    }
+}
+
 // Tiles are kept where they win. Rows that run in order cannot use them.
 void StageBuilder::store_matrix(const SparseRows& matrix, bool in_order, StageSize& size) {
     format::Stage& stage = size.stage;
@@ -130,7 +137,7 @@ void StageBuilder::sparse_stage(const SparseRows& matrix, const View& source, co
     stage.columns = *highest + 1 - stage.source[0];
     stage.target[0] = target[0];
     stage.add = start_of(contiguous(add));
-    stage.scale = all_equal(scale, 1) ? 0 : store_samples(scale);
+    store_scale(scale, stage);
     store_matrix(matrix.moved(source, stage.source[0]), in_order, size);
     stages_.push_back(size);
 }
@@ -161,7 +168,7 @@ View StageBuilder::scaled(const View& source, const Numbers& scale, const View& 
     ViewPair targets;
     StageSize size = begin_stage(format::scale, {source}, source.size(), targets);
     size.stage.add = start_of(contiguous(add));
-    size.stage.scale = all_equal(scale, 1) ? 0 : store_samples(scale);
+    store_scale(scale, size.stage);
     size.stage.values = all_equal(bias, 0) ? 0 : store_samples(bias);
     stages_.push_back(size);
     return targets[0];

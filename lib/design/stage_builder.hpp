@@ -95,6 +95,7 @@ public:
 private:
     StageSize begin_stage(format::Kind kind, const ViewPair& sources, std::size_t rows,
                           ViewPair& targets);
+    void store_scale(const Numbers& scale, format::Stage& stage);
     void store_matrix(const SparseRows& matrix, bool in_order, StageSize& size);
     void sparse_stage(const SparseRows& matrix, const View& source, const View& target,
                       const Numbers& scale, const View& add, bool in_order);

@@ -141,7 +141,7 @@ private:
         const bool square = s.kind == scale || s.kind >= mix;
         require(s.rows != 0 && s.columns != 0 && (!square || s.rows == s.columns),
                 DIRACFLOW_BAD_HEADER);
-        optional_samples(s.scale, rows);
+        optional_samples(s.scale, s.uniform != 0 ? block : rows);
         uint32_t added = rows;
         if (s.kind == sparse || s.kind == chebyshev) {
             compressed(s, s.rows, 1, 1);
@@ -186,7 +186,7 @@ private:
     }
 
     void names() {
-        const uint32_t count = header_.inputs + header_.outputs;
+        const uint32_t count = name_count(header_);
         if (header_.names == 0 || !array(header_.names, header_.name_bytes, 1) ||
             !require(header_.name_bytes / 4 >= count, DIRACFLOW_BAD_OFFSET)) {
             return;

@@ -77,6 +77,7 @@ struct Stage {
     Slot target[2]; // dense and transposed take a second vector if target[1] is set
     Slot add;
     Offset scale;
+    uint32_t uniform; // if set, `scale` is one block, of one number
     Offset values;
     Offset starts; // uint32_t, one more than there are rows or blocks
     Offset indices;
@@ -147,15 +148,20 @@ struct Header {
     float outlier_limit; // on a squared, normalized residual
 
     // Optional, and last in the plan, so that they can be cut off.
-    Offset names; // uint32_t: where each input's and then each output's text starts, from here
+    Offset names; // uint32_t: where each text starts, from here; see name_count
     uint32_t name_bytes;
     Offset description; // for the host alone
     uint32_t description_bytes;
 };
 
-static_assert(sizeof(Tile) == 24 && sizeof(Stage) == 72 && sizeof(Header) == 232);
+static_assert(sizeof(Tile) == 24 && sizeof(Stage) == 76 && sizeof(Header) == 232);
 
 inline constexpr uint32_t checksum_start = offsetof(Header, plan_bytes);
+
+// The outputs' names, then the inputs' unless they are the same.
+constexpr uint32_t name_count(const Header& header) {
+    return header.outputs + (header.inputs == header.outputs ? 0 : header.inputs);
+}
 
 uint32_t checksum(const unsigned char* bytes, size_t count);
 

@@ -34,14 +34,15 @@ const char* diracflow_input_name(const diracflow_filter* filter, uint32_t input)
     if (!runtime::is_ready(filter) || input >= runtime::plan_of(*filter).inputs) {
         return nullptr;
     }
-    return channel_name(runtime::plan_of(*filter), input);
+    const format::Header& plan = runtime::plan_of(*filter);
+    return channel_name(plan, format::name_count(plan) - plan.inputs + input);
 }
 
 const char* diracflow_output_name(const diracflow_filter* filter, uint32_t output) {
     if (!runtime::is_ready(filter) || output >= runtime::plan_of(*filter).outputs) {
         return nullptr;
     }
-    return channel_name(runtime::plan_of(*filter), runtime::plan_of(*filter).inputs + output);
+    return channel_name(runtime::plan_of(*filter), output);
 }
 
 const char* diracflow_kernel_name(const diracflow_filter* filter) {

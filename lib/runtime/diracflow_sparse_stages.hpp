@@ -10,17 +10,19 @@ class Finish {
 public:
     DIRACFLOW_INLINE Finish(const Context<Sample>& context, const format::Stage& stage)
         : scale_(stage.scale != 0 ? samples_at(context, stage.scale) : nullptr),
-          add_(stage.add != 0 ? Walk::cells(context, stage.add) : nullptr) {}
+          add_(stage.add != 0 ? Walk::cells(context, stage.add) : nullptr),
+ mask_(stage.uniform != 0 ? 0 : ~size_t{0}) {}
 
     DIRACFLOW_INLINE Cell operator()(Cell value, size_t cell) const {
         const Cell add = add_ != nullptr ? add_[cell] : Cell{};
-        return scale_ != nullptr ? multiply_add(value, Walk::factor(scale_, cell), add)
+        return scale_ != nullptr ? multiply_add(value, Walk::factor(scale_, cell & mask_), add)
                                  : value + add;
     }
 
 private:
     const Sample* scale_;
     const Cell* add_;
+    size_t mask_;
 };
 
 template <class Walk>

@@ -1,0 +1,111 @@
+#include "live_filter.hpp"
+
+namespace diracflow::test {
+
+TEST_CASE("a 15 sigma fault is named and clean frames name no one") {
+    for (const auto& [side, variant] :
+         {std::pair(8, every_variant[0]), {8, every_variant[2]}, {8, every_variant[3]},
+          {20, every_variant[0]}}) {
+        const Network network = square_mesh(side);
+        const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
+        const arma::vec truth = driven_state(network, {3.3, 0, 1, 5});
+        Designed run(network, options_for(FilterKind::kirchhoff, variant));
+        Random random(3);
+        constexpr int frames = 600;
+        int false_alarms = 0;
+        int named = 0;
+        double chi2 = 0;
+        for (int k = 0; k < frames; ++k) {
+            arma::vec frame = truth + sigmas % gaussian(sigmas.n_elem, k);
+            run(frame);
+            false_alarms += run.health.suspect >= 0 ? 1 : 0;
+            chi2 += run.health.chi2 / frames;
+            const std::size_t faulty = random.below(sigmas.n_elem);
+            frame(faulty) += (k % 2 == 0 ? 15 : -15) * sigmas(faulty);
+            run(frame);
+            named += run.health.suspect == static_cast<int>(faulty) ? 1 : 0;
+        }
+        MESSAGE("named ", named, " and false alarms ", false_alarms, " in ", frames);
+        CHECK(named > 0.95 * frames);
+        CHECK(false_alarms < 0.01 * frames);
+        CHECK(run.health.dof == sigmas.n_elem - 4);
+        CHECK(chi2 == doctest::Approx(run.health.dof).epsilon(0.02));
+    }
+}
+
+TEST_CASE("with dropouts the suspect is the sensor whose removal explains most") {
+    const Network network = square_mesh(4);
+    const arma::vec truth = driven_state(network, {3.3, 0, 1, 5});
+    Random random(5);
+    for (const Variant variant : every_variant) {
+        Designed run(network, options_for(FilterKind::ohm, variant));
+        for (std::uint64_t trial = 0; trial < 4; ++trial) {
+            arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
+            // Noise of 4 sigmas makes a close contest, which wrong redundancies would lose.
+            arma::vec frame = truth + 4 * sigmas % gaussian(40, random.below(1000));
+            for (const arma::uword gone : {5 + trial, 24 + trial, 27 + trial}) {
+                sigmas(gone) = 0;
+                frame(gone) = NAN;
+            }
+            arma::vec chi2_without(40);
+            for (arma::uword k = 0; k < 40; ++k) {
+                arma::vec fewer = sigmas;
+                fewer(k) = 0;
+                chi2_without(k) = dense_least_squares(network, false, fewer, frame).chi2;
+            }
+            run(frame);
+            REQUIRE(run.health.suspect >= 0);
+            CHECK(chi2_without(run.health.suspect) ==
+                  doctest::Approx(chi2_without.min()).epsilon(1e-4));
+        }
+    }
+}
+
+TEST_CASE("dropping the suspect gives the estimate without it however wild it is") {
+    const Network network = square_mesh(5);
+    const arma::vec nominal = channel_sigmas(network, 0.01, 5e-6);
+    for (const FilterKind filter : {FilterKind::ohm, FilterKind::kirchhoff}) {
+        for (const Variant variant : every_variant) {
+            DesignOptions options = options_for(filter, variant);
+            options.max_dropouts = 1;
+            Designed run(network, options);
+            for (const double fault : {30.0, -1e5, 1e25}) {
+                arma::vec frame = driven_state(network, {1, 2, 0, 3}) + nominal % gaussian(65, 8);
+                frame(3) = NAN;
+                frame(45) += fault * nominal(45);
+                arma::vec sigmas = nominal;
+                sigmas(3) = sigmas(45) = 0;
+                const arma::vec expected =
+                    dense_least_squares(network, filter == FilterKind::kirchhoff, sigmas, frame)
+                        .estimate;
+                CHECK(sigmas_apart(run(frame, DIRACFLOW_DROP_SUSPECT), expected, nominal) < 0.02);
+                CHECK(run.health.suspect == 45);
+                CHECK(run.health.dropped == 1);
+                CHECK(run.health.missing == 1);
+            }
+        }
+    }
+}
+
+TEST_CASE("a suspect that cannot be told from another sensor is not dropped") {
+    Network network;
+    network.name_ground("0");
+    network.add_resistor("a", "0", "R1", 1000);
+    Designed run(network, options_for(FilterKind::ohm));
+    const arma::vec kept = run({1.0, 2e-3});
+    CHECK(arma::approx_equal(run({1.0, 2e-3}, DIRACFLOW_DROP_SUSPECT), kept, "absdiff", 0));
+    CHECK(run.health.suspect >= 0);
+    CHECK(run.health.dropped == 0);
+}
+
+TEST_CASE("filters without a circuit model report no chi-square") {
+    Designed run(square_mesh(3), options_for(FilterKind::dirac));
+    run(gaussian(21, 1));
+    CHECK(run.health.dof == -1);
+    CHECK(std::isnan(run.health.chi2));
+    CHECK(run.health.suspect == -1);
+    run(gaussian(21, 1), DIRACFLOW_DROP_SUSPECT);
+    CHECK(run.runner.status() == DIRACFLOW_UNSUPPORTED);
+}
+
+} // namespace diracflow::test

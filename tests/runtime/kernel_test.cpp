@@ -1,0 +1,166 @@
+#include "live_filter.hpp"
+
+#include <set>
+
+namespace diracflow::test {
+namespace {
+
+// A strip of triangles: each count of nodes gives other remainders of nodes, edges and faces.
+Network triangle_strip(std::size_t nodes) {
+    Network network;
+    for (std::size_t k = 1; k < nodes; ++k) {
+        for (std::size_t back = 1; back <= std::min<std::size_t>(k, k == 2 && nodes % 4 < 2 ? 1 : 2);
+             ++back) {
+            network.add_resistor(std::to_string(k - back), std::to_string(k), "",
+                                 500.0 + 90.0 * static_cast<double>((7 * k + back) % 11));
+        }
+    }
+    network.mark_terminal("0");
+    network.mark_terminal(std::to_string(nodes - 1));
+    return network;
+}
+
+// Checks single frames against `exact`, and batches against single frames, on every kernel.
+template <class Sample>
+std::set<std::string> check_kernels(const Buffer& plan, const arma::mat& exact,
+                                    const arma::vec& units, double tolerance) {
+    const arma::uword count = 26 + units.n_elem % 7;
+    arma::mat frames = arma::reshape(gaussian(units.n_elem * count, count), units.n_elem, count);
+    frames.each_col() %= units;
+    const std::vector<Sample> in(frames.begin(), frames.end());
+    std::set<std::string> kernels;
+    LiveFilter<Sample> live(plan);
+    for (diracflow_kernel kernel = 0; kernel <= DIRACFLOW_KERNEL_HELIUM; ++kernel) {
+        if (live.filter.use_kernel(kernel) == DIRACFLOW_OK) {
+            INFO(std::string(live.filter.kernel_name()));
+            kernels.insert(live.filter.kernel_name());
+            const std::vector<Sample> out = live.run(in);
+            CHECK(sigmas_apart(as_vector(out), arma::vectorise(exact * frames),
+                               arma::repmat(units, count, 1)) < tolerance);
+            CHECK(same_bits(live.run(in, true), out));
+        }
+    }
+    return kernels;
+}
+
+void check_both_precisions(const Network& network, DesignOptions options, const arma::mat& exact,
+                           const arma::vec& units) {
+    const auto kernels = check_kernels<float>(design(network, options), exact, units, 5e-5);
+    options.precision = Precision::f64;
+    CHECK(check_kernels<double>(design(network, options), exact, units, 1e-9) == kernels);
+    CHECK(kernels.count("plain") == 1);
+#if defined(__x86_64__)
+    CHECK(kernels.count("sse2") == 1);
+    CHECK(kernels.count("avx2") == (__builtin_cpu_supports("avx2") ? 1 : 0));
+    CHECK(kernels.count("avx512") == (__builtin_cpu_supports("avx512vl") ? 1 : 0));
+#endif
+}
+
+// H = S Q Q' S^-1 for an orthonormal basis Q of the lawful frames in units of sigma.
+arma::mat least_squares_matrix(const Network& network, bool kirchhoff, const arma::vec& sigmas) {
+    arma::mat states(sigmas.n_elem, 0);
+    for (std::size_t k = 0; k < (kirchhoff ? 2 : network.nodes().size()); ++k) {
+        arma::vec state(sigmas.n_elem, arma::fill::zeros);
+        state(k) = 1;
+        for (std::size_t e = 0; e < network.edges().size(); ++e) {
+            const Edge& edge = network.edges()[e];
+            state(network.nodes().size() + e) = edge.weight * (state(edge.from) - state(edge.to));
+        }
+        states.insert_cols(k, (kirchhoff ? driven_state(network, state.head(2)) : state) / sigmas);
+    }
+    const arma::mat q = arma::orth(states);
+    return arma::diagmat(sigmas) * q * q.t() * arma::diagmat(1 / sigmas);
+}
+
+} // namespace
+
+TEST_CASE("every kernel filters by dirac at every remainder length") {
+    for (std::size_t nodes = 2; nodes <= 97; nodes += nodes < 34 ? 1 : 21) {
+        Network network = triangle_strip(nodes);
+        network.fill_triangles();
+        const arma::mat exact = arma::inv(DenseDirac(network).system(2.82, 0.95));
+        for (const Variant variant : {Variant{Engine::spectral, Target::host}, every_variant[1],
+                                      every_variant[2]}) {
+            INFO(nodes, " nodes, engine ", int(variant.engine), ", target ", int(variant.target));
+            check_both_precisions(network, options_for(FilterKind::dirac, variant), exact,
+                                  arma::ones(exact.n_rows));
+        }
+    }
+}
+
+TEST_CASE("every kernel filters by ohm and kirchhoff at every remainder length") {
+    for (std::size_t nodes = 3; nodes <= 97; nodes += nodes < 34 ? 1 : 21) {
+        const Network network = triangle_strip(nodes);
+        const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
+        for (const FilterKind filter : {FilterKind::ohm, FilterKind::kirchhoff}) {
+            const bool kirchhoff = filter == FilterKind::kirchhoff;
+            const arma::mat exact = least_squares_matrix(network, kirchhoff, sigmas);
+            for (const Engine engine : {Engine::spectral, Engine::sparse}) {
+                INFO(nodes, " nodes, kirchhoff ", kirchhoff, ", engine ", int(engine));
+                if (!kirchhoff || engine == Engine::spectral) {
+                    check_both_precisions(network, options_for(filter, {engine}), exact, sigmas);
+                }
+            }
+        }
+    }
+}
+
+TEST_CASE("a bad frame gets a status and spoils no other frame on any kernel") {
+    const Network network = square_mesh(5);
+    const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
+    const std::size_t size = sigmas.n_elem;
+    const auto good = as_floats(gaussian(size * 32, 1) % arma::repmat(sigmas, 32, 1));
+    std::vector<float> bad = good;
+    bad[2 * size + 7] = NAN;
+    bad[5 * size + size - 1] = -INFINITY;
+    bad[9 * size] = 9.9e37F;
+    for (std::size_t k = 0; k < size; ++k) {
+        bad[12 * size + k] = k % 3 == 0 ? -8.9e37F : 8.9e37F;
+    }
+    for (const FilterKind filter : {FilterKind::dirac, FilterKind::ohm, FilterKind::kirchhoff}) {
+        for (const Variant variant : every_variant) {
+            DesignOptions options = options_for(filter, variant);
+            options.sigma_node = 0.01;
+            options.sigma_edge = 5e-6;
+            options.max_dropouts = 0;
+            const Buffer plan = design(network, options);
+            LiveFilter<float> live(plan);
+            for (diracflow_kernel kernel = 0; live.filter.use_kernel(kernel) == 0; ++kernel) {
+                std::vector<float> expected = live.run(good);
+                std::vector<Status> statuses(32, DIRACFLOW_OK);
+                for (const std::size_t frame : {2, 5, 9, 12}) {
+                    std::fill_n(&expected[frame * size], size, NAN);
+                    statuses[frame] = frame == 12 ? DIRACFLOW_OVERFLOW : DIRACFLOW_TOO_MANY_MISSING;
+                }
+                for (const bool batch : {false, true}) {
+                    CHECK(same_bits(live.run(bad, batch), expected));
+                    CHECK(live.statuses == statuses);
+                }
+            }
+        }
+    }
+}
+
+TEST_CASE("frames and batches can be filtered in place") {
+    const Network network = random_complex(3);
+    std::vector<float> frames = as_floats(gaussian(network.channel_count() * 29, 2));
+    frames[network.channel_count() * 4 + 1] = NAN;
+    for (const FilterKind filter : {FilterKind::dirac, FilterKind::adaptive}) {
+        const Buffer plan = design(network, options_for(filter));
+        LiveFilter<float> live(plan);
+        const std::vector<float> expected = live.run(frames);
+        std::vector<float> singly = frames;
+        for (std::size_t k = 0; k < 29; ++k) {
+            float* frame = &singly[k * live.info.inputs];
+            CHECK(live.filter.process(frame, frame) == live.statuses[k]);
+        }
+        CHECK(same_bits(singly, expected));
+        std::vector<float> together = frames;
+        Buffer lanes(live.filter.batch_workspace_bytes());
+        CHECK(live.filter.process_batch(together.data(), together.data(), 29, nullptr, lanes.data(),
+                                        lanes.size()) == live.statuses[4]);
+        CHECK(same_bits(together, expected));
+    }
+}
+
+} // namespace diracflow::test

@@ -1,0 +1,167 @@
+#include "live_filter.hpp"
+
+#include "design/plan_image.hpp"
+
+#include <set>
+
+namespace diracflow::test {
+namespace {
+
+Status query_status(const void* plan, std::size_t bytes) {
+    diracflow_plan_info info{};
+    return diracflow_query(plan, bytes, &info);
+}
+
+// The status of a plan that was changed on purpose, with its checksum made right again.
+template <class Change>
+Status forged_status(Buffer plan, Change&& change) {
+    auto& header = *reinterpret_cast<format::Header*>(plan.data());
+    change(header, reinterpret_cast<format::Stage*>(plan.data() + header.stages), plan.data());
+    header.checksum = format::checksum(plan.data() + format::checksum_start,
+                                       plan.size() - format::checksum_start);
+    return query_status(plan.data(), plan.size());
+}
+
+Buffer small_plan() {
+    return design(square_mesh(3), options_for(FilterKind::ohm, {Engine::sparse}));
+}
+
+} // namespace
+
+TEST_CASE("the checksum is CRC-32") {
+    const auto* text = reinterpret_cast<const unsigned char*>(
+        "The quick brown fox jumps over the lazy dog123456789");
+    CHECK(format::checksum(text, 43) == 0x414fa339);
+    CHECK(format::checksum(text + 43, 9) == 0xcbf43926);
+}
+
+TEST_CASE("a plan with any byte changed or cut short is refused") {
+    Buffer plan = small_plan();
+    REQUIRE(query_status(plan.data(), plan.size()) == DIRACFLOW_OK);
+    for (std::size_t k = 0; k < plan.size(); ++k) {
+        const auto flip = static_cast<unsigned char>(1U << k % 8);
+        plan.data()[k] ^= flip;
+        const Status status = query_status(plan.data(), plan.size());
+        plan.data()[k] ^= flip;
+        if (k >= 12 && k < 16) {
+            CHECK((status == DIRACFLOW_PLAN_TRUNCATED || status == DIRACFLOW_BAD_CHECKSUM));
+        } else {
+            CHECK(status == (k < 4   ? DIRACFLOW_BAD_MAGIC
+                             : k < 8 ? DIRACFLOW_BAD_VERSION
+                                     : DIRACFLOW_BAD_CHECKSUM));
+        }
+        CHECK(query_status(plan.data(), k) == DIRACFLOW_PLAN_TRUNCATED);
+    }
+}
+
+TEST_CASE("offsets and indices are checked even under a right checksum") {
+    using format::Header;
+    using format::Stage;
+    const Buffer plan = small_plan();
+    REQUIRE(format::array_at<Stage>(header_of(plan), header_of(plan).stages)->tiles != 0);
+    CHECK(forged_status(plan, [](Header&, Stage*, unsigned char*) {}) == DIRACFLOW_OK);
+    CHECK(forged_status(plan, [](Header& h, Stage*, unsigned char*) { h.sample_bytes = 2; }) ==
+          DIRACFLOW_BAD_HEADER);
+    CHECK(forged_status(plan, [](Header&, Stage* s, unsigned char*) { s->kind = 99; }) ==
+          DIRACFLOW_BAD_HEADER);
+    CHECK(forged_status(plan, [](Header& h, Stage*, unsigned char*) { h.main.count = ~0U; }) ==
+          DIRACFLOW_BAD_OFFSET);
+    CHECK(forged_status(plan, [](Header&, Stage* s, unsigned char*) { s->values = ~63U; }) ==
+          DIRACFLOW_BAD_OFFSET);
+    CHECK(forged_status(plan, [](Header&, Stage* s, unsigned char*) { s->values += 4; }) ==
+          DIRACFLOW_BAD_OFFSET);
+    CHECK(forged_status(plan, [](Header& h, Stage* s, unsigned char*) {
+              s->target[0] = h.scratch;
+          }) == DIRACFLOW_BAD_OFFSET);
+    CHECK(forged_status(plan, [](Header&, Stage* s, unsigned char* bytes) {
+              bytes[s->indices] = static_cast<unsigned char>(s->columns);
+          }) == DIRACFLOW_BAD_INDEX);
+    CHECK(forged_status(plan, [](Header&, Stage* s, unsigned char* bytes) {
+              bytes[s->tiles + 1] = 1;
+          }) == DIRACFLOW_BAD_INDEX);
+    CHECK(forged_status(plan, [](Header& h, Stage*, unsigned char* bytes) {
+              bytes[h.names + 2] = 1;
+          }) == DIRACFLOW_BAD_INDEX);
+}
+
+TEST_CASE("set-up gives each fault its own status and leaves the filter unusable") {
+    const Buffer plan = small_plan();
+    const std::size_t needed = checked_info(plan).workspace_bytes;
+    Buffer workspace(needed + DIRACFLOW_ALIGNMENT);
+    Buffer shifted(plan.size() + 16);
+    std::memcpy(shifted.data() + 16, plan.data(), plan.size());
+    diracflow_filter filter{};
+    std::vector<float> frame(21);
+    CHECK(diracflow_process(&filter, frame.data(), frame.data()) == DIRACFLOW_NOT_READY);
+    const auto init = [&](const void* bytes, void* room, std::size_t size) {
+        REQUIRE(diracflow_init(&filter, plan.data(), plan.size(), workspace.data(), needed) == 0);
+        const Status status = diracflow_init(&filter, bytes, plan.size(), room, size);
+        CHECK(diracflow_process(&filter, frame.data(), frame.data()) == DIRACFLOW_NOT_READY);
+        return status;
+    };
+    CHECK(init(nullptr, workspace.data(), needed) == DIRACFLOW_BAD_ARGUMENT);
+    CHECK(init(plan.data(), nullptr, needed) == DIRACFLOW_BAD_ARGUMENT);
+    CHECK(init(shifted.data() + 16, workspace.data(), needed) == DIRACFLOW_PLAN_MISALIGNED);
+    CHECK(init(plan.data(), workspace.data() + 16, needed) == DIRACFLOW_WORKSPACE_MISALIGNED);
+    CHECK(init(plan.data(), workspace.data(), needed - 1) == DIRACFLOW_WORKSPACE_TOO_SMALL);
+    CHECK(diracflow_init_f64(&filter, plan.data(), plan.size(), workspace.data(), needed) ==
+          DIRACFLOW_WRONG_PRECISION);
+    CHECK(diracflow_init(nullptr, plan.data(), plan.size(), workspace.data(), needed) ==
+          DIRACFLOW_BAD_ARGUMENT);
+}
+
+TEST_CASE("calls check their arguments") {
+    const Buffer plan = small_plan();
+    Buffer workspace(checked_info(plan).workspace_bytes);
+    diracflow_filter filter{};
+    REQUIRE(diracflow_init(&filter, plan.data(), plan.size(), workspace.data(), workspace.size()) == 0);
+    std::vector<float> frame(21);
+    float* f = frame.data();
+    double d = 0;
+    CHECK(diracflow_process(&filter, nullptr, f) == DIRACFLOW_BAD_ARGUMENT);
+    CHECK(diracflow_process(&filter, f, nullptr) == DIRACFLOW_BAD_ARGUMENT);
+    CHECK(diracflow_process(nullptr, f, f) == DIRACFLOW_BAD_ARGUMENT);
+    CHECK(diracflow_process_f64(&filter, &d, &d) == DIRACFLOW_WRONG_PRECISION);
+    CHECK(diracflow_process_checked(&filter, f, nullptr, 2, f, nullptr) == DIRACFLOW_BAD_ARGUMENT);
+    CHECK(diracflow_retune(&filter, 1, 0) == DIRACFLOW_UNSUPPORTED);
+    CHECK(diracflow_coefficients(&filter, f, f, nullptr, 21) == DIRACFLOW_UNSUPPORTED);
+    CHECK(diracflow_use_kernel(&filter, -1) == DIRACFLOW_UNSUPPORTED);
+    CHECK(diracflow_use_kernel(&filter, 77) == DIRACFLOW_UNSUPPORTED);
+    const std::size_t needed = diracflow_batch_workspace_bytes(&filter);
+    Buffer lanes(needed + 4);
+    CHECK(diracflow_process_batch(&filter, f, f, 1, nullptr, lanes.data(), needed - 1) ==
+          DIRACFLOW_WORKSPACE_TOO_SMALL);
+    CHECK(diracflow_process_batch(&filter, f, f, 1, nullptr, lanes.data() + 4, needed) ==
+          DIRACFLOW_WORKSPACE_MISALIGNED);
+    std::set<std::string> names;
+    for (Status status = -1; status <= DIRACFLOW_OVERFLOW + 1; ++status) {
+        names.insert(diracflow_status_name(status));
+    }
+    CHECK(names.size() == DIRACFLOW_OVERFLOW + 2);
+}
+
+TEST_CASE("a stripped plan filters as before and keeps its names only on request") {
+    const Network network = square_mesh(3);
+    DesignOptions options = options_for(FilterKind::kirchhoff);
+    options.sensors = {{"i(R2)"}, {"v(n0)"}, {"V(N2)"}, {"v(n6)"}, {"v(n8)"}};
+    const Buffer plan = design(network, options);
+    const Buffer named = strip(plan, true);
+    const Buffer bare = strip(plan);
+    CHECK(bare.size() == describe(plan).firmware_bytes);
+    CHECK_THROWS_AS(describe(named), Error);
+    LiveFilter<float> full(plan);
+    LiveFilter<float> with_names(named);
+    LiveFilter<float> without(bare);
+    const std::vector<float> frame{1, 2, 3, 4, 1e-4F};
+    CHECK(same_bits(without.run(frame), full.run(frame)));
+    CHECK(std::string(with_names.filter.input_name(1)) == "v(n2)");
+    CHECK(std::string(with_names.filter.input_name(4)) == "i(R2)");
+    CHECK(std::string(with_names.filter.output_name(20)) == "i(R12)");
+    CHECK(with_names.filter.input_name(5) == nullptr);
+    CHECK(with_names.filter.output_name(21) == nullptr);
+    CHECK(without.filter.input_name(0) == nullptr);
+    const Buffer all_wired = small_plan();
+    CHECK(std::string(LiveFilter<float>(all_wired).filter.input_name(9)) == "i(R1)");
+}
+
+} // namespace diracflow::test
