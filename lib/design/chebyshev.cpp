@@ -96,7 +96,10 @@ ChebyshevFit fit_chebyshev(const std::function<Correction(double)>& correction, 
         value.cross *= lambda < 0 ? -1 : 1;
         return value;
     };
-    for (std::size_t count = 256; count <= 4096; count *= 2) {
+    // A jump from the kernel to its neighbours, as in a projection, rules a series out at once.
+    const Correction jump = correction(1e-12 * radius);
+    const bool continuous = std::abs(jump.near) + std::abs(jump.far) <= 2 * tolerance;
+    for (std::size_t count = 256; continuous && count <= 4096; count *= 2) {
         ChebyshevFit fit;
         fit.series = interpolate(count, at);
         // Once the upper half has died away, it also bounds the terms past the last, which alias.

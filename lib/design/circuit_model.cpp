@@ -137,6 +137,7 @@ public:
                 if (nearest[root] != absent) {
                     guess_.add(unknowns_, nearest[root], 1);
                 }
+                roots_.push_back(unknowns_);
                 sums_[root] = {unknowns_++};
                 grow(root);
             }
@@ -144,6 +145,7 @@ public:
     }
 
     std::size_t unknowns() const { return unknowns_; }
+    const std::vector<std::size_t>& roots() const { return roots_; }
     // The unknowns that add up to a node's potential.
     const std::vector<std::size_t>& of(std::size_t node) const {
         return sums_[circuit_.vertex(node)];
@@ -183,6 +185,7 @@ private:
     const Circuit& circuit_;
     std::vector<bool> in_forest_;
     std::vector<std::vector<std::size_t>> sums_;
+    std::vector<std::size_t> roots_;
     std::vector<bool> placed_;
     Triplets& guess_;
     std::size_t constant_;
@@ -266,6 +269,10 @@ CircuitModel::CircuitModel(const Network& network, const Wiring& wiring, bool ki
     }
     for (const auto& [channel, constant] : constants) {
         sums.add(channel, count, constant);
+    }
+    is_potential.resize(count + 1);
+    for (const std::size_t root : potentials.roots()) {
+        is_potential[root] = true;
     }
     terms = sums.matrix(channels, count + 1);
     guess = guesses.matrix(count, wiring.size() + 1);

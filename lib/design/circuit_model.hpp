@@ -20,6 +20,8 @@ struct CircuitModel {
     // channels = gains * (terms [state, 1]). The terms are +-1, so that differences come first.
     RowMatrix terms;
     Eigen::VectorXd gains;
+    // For each column of the terms: whether it is a whole potential, which may dwarf the others.
+    std::vector<bool> is_potential;
     // A first guess at the state, from [inputs, 1].
     RowMatrix guess;
     // balance channels = 0: Kirchhoff's current law, in independent rows.

@@ -8,14 +8,13 @@ namespace {
 
 using Parts = Estimator::Parts;
 
-// Leaves out the columns from `columns` on.
+// Leaves out the columns that are not wanted, if that is given.
 SparseRows rows_of(const RowMatrix& matrix, std::size_t first, std::size_t count,
-                   Eigen::Index columns) {
+                   const std::function<bool(std::size_t column)>& wanted = {}) {
     SparseRows rows;
     for (std::size_t row = first; row < first + count; ++row) {
-        for (RowMatrix::InnerIterator entry(matrix, static_cast<Eigen::Index>(row)); entry;
-             ++entry) {
-            rows.add(entry.col(), entry.col() < columns ? entry.value() : 0);
+        for (RowMatrix::InnerIterator entry(matrix, static_cast<Eigen::Index>(row)); entry; ++entry) {
+            rows.add(entry.col(), !wanted || wanted(entry.col()) ? entry.value() : 0);
         }
         rows.end_row();
     }
@@ -58,7 +57,7 @@ public:
         View inputs = joined(values_);
         inputs.push_back(format::one);
         View state =
-            builder.product(rows_of(model.guess, 0, model.unknowns(), model.guess.cols()), inputs);
+            builder.product(rows_of(model.guess, 0, model.unknowns()), inputs);
         state.push_back(format::one);
         std::size_t first = 0;
         std::size_t input = 0;
@@ -146,7 +145,7 @@ public:
 private:
     // Whether the state is just the segment's readings, as it is for fully wired nodes.
     bool reproduces(const Segment& segment, const View& state) const {
-        const SparseRows terms = terms_of(segment, state);
+        const SparseRows terms = rows_of(parts_.model.terms, segment.first, segment.gains.size());
         for (std::size_t k = 0; k < terms.rows(); ++k) {
             const auto row = terms.row(k);
             if (row.size() != 1 || row.first->value * segment.gains[k] != 1 ||
@@ -157,18 +156,22 @@ private:
         return true;
     }
 
-    // A step has no constant, so it is one shorter than a state.
-    SparseRows terms_of(const Segment& segment, const View& state) const {
-        return rows_of(parts_.model.terms, segment.first, segment.gains.size(),
-                       static_cast<Eigen::Index>(state.size()));
-    }
-
+    // Potentials go first, on their own: their difference is exact, and a drop added to one of
+    // them would be rounded away. A step has no constant, so it is one shorter than a state.
     void subtract(Segment& segment, const View& state) {
         Numbers scale = segment.gains;
         for (double& gain : scale) {
             gain *= -segment.sign;
         }
-        segment.misfit = builder_.product(terms_of(segment, state), state, scale, segment.misfit);
+        for (const bool potentials : {true, false}) {
+            const SparseRows terms =
+                rows_of(parts_.model.terms, segment.first, scale.size(), [&](std::size_t column) {
+                    return column < state.size() && parts_.model.is_potential[column] == potentials;
+                });
+            if (!terms.entries().empty()) {
+                segment.misfit = builder_.product(terms, state, scale, segment.misfit);
+            }
+        }
     }
 
     void add_misfit(Gatherer& row, std::size_t channel, double factor) const {
@@ -211,7 +214,7 @@ View solve_by_factor(const Parts& parts, StageBuilder& builder, const View& righ
         return std::abs(value) * std::sqrt(std::abs(pivots[j] / pivots[i])) > negligible;
     });
     const std::size_t size = right.size();
-    View forward = builder.substitution(rows_of(RowMatrix(-lower), 0, size, factor.size()),
+    View forward = builder.substitution(rows_of(RowMatrix(-lower), 0, size),
                                         Numbers(size, 1), picked(right, factor.order()));
     std::reverse(forward.begin(), forward.end());
     SparseRows later;

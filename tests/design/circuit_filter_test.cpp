@@ -23,6 +23,7 @@ double worst_circuit_error(const Network& network, FilterKind filter, const arma
         options.sensors = sensors_for(network, sigmas);
         Designed run(network, options);
         CHECK(sigmas_apart(arma::vec(describe(run.plan).standard_errors), errors, units) < 1e-3);
+        CHECK(describe(run.plan).warnings.empty());
         for (std::size_t k = 0; k < frames; ++k) {
             worst = std::max(worst, sigmas_apart(run(readings[k](wired)), expected[k].estimate, units));
         }
@@ -52,9 +53,9 @@ TEST_CASE("ohm and kirchhoff match dense least squares and predict their errors"
 }
 
 TEST_CASE("milliohm bus bars on a 48 V offset keep their precision in float32") {
-    for (const double least : {0.5e-3, 1e-3, 1e-4}) {
+    for (const double least : {1e-3, 5e-4, 1e-4, 2e-5}) {
         const Network network = square_mesh(8, least, 10 * least);
-        const arma::vec truth = driven_state(network, {48, 47.95, 48.02, 47.9});
+        const arma::vec truth = driven_state(network, 48 + least * arma::vec{0, -50, 20, -100});
         const arma::vec sigmas = channel_sigmas(network, 1e-3, 1e-2);
         const double error = worst_circuit_error(network, FilterKind::ohm, sigmas, truth, 6);
         MESSAGE("from ", least, " ohms: ", error, " sigma");
