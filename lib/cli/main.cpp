@@ -66,19 +66,25 @@ void declare(CLI::App& app, const Option& option, bool* flag) {
 
 template <class Value>
 void declare(CLI::App& app, const Option& option, Value* value) {
-    const auto store = [&option, value](const std::string& text) {
+    const auto store = [&option, value, seen = false](const std::string& text) mutable {
         try {
             const auto choices = CLI::detail::split(option.value, '|');
             if (choices.size() > 1 && std::count(choices.begin(), choices.end(), text) == 0) {
                 throw OptionError("'" + text + "' is not one of " + list_text(choices, 99));
             }
+            // A repeat is harmless if it agrees, as when the options from `tune` are pasted in.
+            const Value earlier = *value;
             assign(text, *value);
+            if (std::exchange(seen, true) && *value != earlier) {
+                throw OptionError("it is given twice, with different values");
+            }
         } catch (const OptionError& error) {
             throw OptionError(option.names + ": " + error.what());
         }
     };
     app.add_option_function<std::string>(option.names, store, option.help)
         ->type_name(option.value)
+        ->trigger_on_parse(option.names[0] == '-')
         ->required(option.required);
 }
 

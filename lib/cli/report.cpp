@@ -121,7 +121,7 @@ Command report_command() {
          {"--truth", "FILE", "The true frames, to show the real error", &a->truth},
          {"--positions", "FILE", "A table of node,x,y [lay the network out]", &a->positions},
          {"--frame", "N", "The frame to draw, counted from 1 [the first]", &a->frame},
-         {"--channel", "NAME", "The channel to trace [the one that changes most]", &a->channel},
+         {"--channel", "NAME", "The channel to trace [a typical one]", &a->channel},
          {"--units", "NODE,EDGE,FACE", "Units for the labels, such as V,A or deg,MW", &a->units}},
         [a] { return run_report(*a); }};
 }

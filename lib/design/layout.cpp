@@ -98,8 +98,14 @@ void reduce_stress(std::vector<Point>& points, const arma::mat& hops) {
     }
 }
 
+void turn(std::vector<Point>& points, double angle) {
+    for (Point& point : points) {
+        point *= std::polar(1.0, angle);
+    }
+}
+
 // Turns a rectangular mesh, whose edges agree in 4 * angle, square to the page.
-void square_to_page(std::vector<Point>& points, const Neighbours& neighbours) {
+bool square_to_page(std::vector<Point>& points, const Neighbours& neighbours) {
     Point agreement = 0;
     double edges = 0;
     for (std::size_t node = 0; node < points.size(); ++node) {
@@ -108,11 +114,18 @@ void square_to_page(std::vector<Point>& points, const Neighbours& neighbours) {
             ++edges;
         }
     }
-    if (std::abs(agreement) > edges / 2) {
-        for (Point& point : points) {
-            point *= std::polar(1.0, -std::arg(agreement) / 4);
-        }
+    const bool mesh = std::abs(agreement) > edges / 2;
+    if (mesh) {
+        turn(points, -std::arg(agreement) / 4);
     }
+    return mesh;
+}
+
+// As a schematic has its supply.
+void put_on_top(std::vector<Point>& points, std::size_t node) {
+    const Point centre =
+        std::accumulate(points.begin(), points.end(), Point()) / static_cast<double>(points.size());
+    turn(points, -std::arg((points[node] - centre) / Point(0, 1)));
 }
 
 } // namespace
@@ -148,7 +161,12 @@ std::vector<Point> lay_out(const Network& network, const std::vector<std::size_t
         for (int round = 0; round < 60; ++round) {
             reduce_stress(points, hops);
         }
-        square_to_page(points, neighbours);
+        const auto terminal = std::find_if(nodes.begin(), nodes.end(), [&](std::size_t node) {
+            return network.nodes()[node].terminal;
+        });
+        if (!square_to_page(points, neighbours) && terminal != nodes.end() && nodes.size() <= 16) {
+            put_on_top(points, static_cast<std::size_t>(terminal - nodes.begin()));
+        }
     }
     std::vector<Point> positions(network.nodes().size(), Point(NAN, NAN));
     for (std::size_t k = 0; k < nodes.size(); ++k) {

@@ -12,20 +12,23 @@ namespace {
 constexpr double most_basis_entries = 7e6;
 constexpr std::size_t most_spectrum_frames = 200;
 
-// What a coefficient of 1 is on each channel: its sigma, or the median sigma of its kind if it has
-// no sensor. For a circuit the sign makes every conductance count as positive.
-arma::vec channel_units(const Network& network, const Wiring& wiring, bool circuit) {
+// What a coefficient of 1 is on each channel: its sigma, or if it has no sensor the default or the
+// median sigma of its kind. For a circuit the sign makes every conductance count as positive.
+arma::vec coefficient_units(const Description& description, const Wiring& wiring, bool circuit) {
+    const Network& network = description.network;
+    const DesignOptions& options = description.options;
     arma::vec units(network.channel_count(), arma::fill::zeros);
     for (std::size_t input = 0; input < wiring.size(); ++input) {
         units(wiring.channels[input]) = wiring.unit(input);
     }
     std::size_t first = 0;
-    for (const std::size_t count :
-         {network.nodes().size(), network.edges().size(), network.faces().size()}) {
+    for (const auto& [count, sigma] : {std::pair(network.nodes().size(), options.sigma_node),
+                                       std::pair(network.edges().size(), options.sigma_edge),
+                                       std::pair(network.faces().size(), options.sigma_face)}) {
         if (count != 0) {
             const arma::vec known = arma::nonzeros(units.subvec(first, first + count - 1));
             units.subvec(first, first + count - 1)
-                .replace(0, known.empty() ? 1 : arma::median(known));
+                .replace(0, sigma.value_or(known.empty() ? 1 : arma::median(known)));
         }
         first += count;
     }
@@ -152,9 +155,13 @@ void measure_recording(std::vector<SpectralLine>& lines, const Replay& replay,
     };
     const arma::vec before = size_by_mode(read);
     const arma::vec after = size_by_mode(filtered);
+    const double negligible = before.empty() ? 0 : 1e-9 * before.max();
     for (std::size_t k = 0; k < lines.size(); ++k) {
-        lines[k].read = before(k);
-        lines[k].filtered = after(k);
+        // A mode that holds only rounding would stretch a logarithmic axis.
+        if (before(k) > negligible) {
+            lines[k].read = before(k);
+            lines[k].filtered = after(k);
+        }
     }
 }
 
@@ -173,7 +180,7 @@ Spectrum spectrum_of(const Buffer& plan, const Description& description, const R
     const Network& network = description.network;
     const bool circuit = is_circuit_filter(description.options.filter);
     const Wiring wiring = wire(network, description.options);
-    const arma::vec units = channel_units(network, wiring, circuit);
+    const arma::vec units = coefficient_units(description, wiring, circuit);
     const Weighting weighting =
         circuit ? noise_weighting(network, units) : description.options.weighting;
     const Operators operators(network, weighting);

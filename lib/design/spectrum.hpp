@@ -9,7 +9,7 @@ struct SpectralLine {
     double eigenvalue = 0;
     int sector = 1;
     double gain = 0;     // phi' H phi, over the channels that have sensors
-    double read = 0;     // a recording's root-mean-square coefficient; NaN without one
+    double read = 0;     // a recording's root-mean-square coefficient; NaN if it has none
     double filtered = 0; // and that of the results
 };
 

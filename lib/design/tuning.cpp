@@ -15,7 +15,8 @@ namespace {
 
 using TuningRows = std::vector<std::vector<double>>;
 
-// Past this share of missing readings, a frame would say more about the filling than the signal.
+// Past this share of channels with no reading, a frame would say more about the filling than the
+// signal.
 constexpr double most_missing_share = 0.2;
 constexpr int filling_rounds = 4;
 
@@ -26,18 +27,20 @@ struct TuningFrames {
     std::vector<arma::uvec> missing;
 };
 
-TuningFrames usable_frames(const Wiring& wiring, const TuningRows& readings,
+// A channel without a sensor is missing in every frame.
+TuningFrames usable_frames(std::size_t channels, const Wiring& wiring, const TuningRows& readings,
                            const TuningRows& truth) {
-    const std::size_t channels = wiring.size();
-    TuningFrames frames{arma::mat(channels, readings.size()), arma::mat(channels, truth.size())};
+    TuningFrames frames{arma::mat(channels, readings.size()), arma::zeros(channels, truth.size())};
     for (std::size_t row = 0; row < readings.size(); ++row) {
         const std::size_t kept = frames.missing.size();
-        for (std::size_t k = 0; k < channels; ++k) {
-            const Sensor& sensor = wiring.sensors[k];
+        frames.values.col(kept).fill(arma::datum::nan);
+        for (std::size_t input = 0; input < wiring.size(); ++input) {
+            const Sensor& sensor = wiring.sensors[input];
+            const std::size_t k = wiring.channels[input];
             frames.values(k, kept) =
-                (sensor.gain * readings[row].at(k) + sensor.offset) / wiring.unit(k);
+                (sensor.gain * readings[row].at(input) + sensor.offset) / wiring.unit(input);
             if (!truth.empty()) {
-                frames.truth(k, kept) = truth.at(row).at(k) / wiring.unit(k);
+                frames.truth(k, kept) = truth.at(row).at(k) / wiring.unit(input);
             }
         }
         const arma::uvec missing = arma::find_nonfinite(frames.values.col(kept));
@@ -47,7 +50,7 @@ TuningFrames usable_frames(const Wiring& wiring, const TuningRows& readings,
         }
     }
     if (frames.missing.empty()) {
-        throw Error("no frame can be scored: each lacks more than a fifth of its readings");
+        throw Error("no frame can be scored: each has no reading on over a fifth of the channels");
     }
     frames.values.resize(channels, frames.missing.size());
     frames.truth.resize(channels, truth.empty() ? 0 : frames.missing.size());
@@ -86,38 +89,28 @@ void fill_missing(TuningFrames& frames, const SectorBasis& basis, const arma::ve
     }
 }
 
-// The squared error, summed over frames, is
-// floor + sum over modes of (1 - h)^2 energy - 2 (1 - h) noise.
+// The squared error of the readings that are there, summed over frames, is
+// raw + sum over modes of (1 - h)^2 energy - 2 (1 - h) noise.
 struct RiskTerms {
     arma::vec energy; // c^2
-    arma::vec noise;  // c (c - t), which Stein replaces by its mean, 1
-    double floor = 0; // the error with no filter
-    double raw = 0;   // the same, had every reading been as noisy as those that are there
+    arma::vec noise;  // c (c - t), which Stein replaces by its mean: 1, if nothing is missing
+    double raw = 0;   // the error with no filter
 };
 
 RiskTerms risk_terms(const TuningFrames& frames, const SectorBasis& basis) {
     const arma::mat coefficients = basis.vectors.t() * frames.values;
-    const auto size = static_cast<double>(frames.values.n_elem);
-    RiskTerms terms{arma::sum(arma::square(coefficients), 1)};
-    if (frames.truth.empty()) {
-        // A filled reading lacks the unit of noise that Stein's estimate takes off again.
-        for (const arma::uvec& missing : frames.missing) {
-            terms.energy += arma::sum(arma::square(basis.vectors.rows(missing)), 0).t();
-        }
-        terms.noise = arma::ones(basis.modes.size()) * static_cast<double>(frames.values.n_cols);
-        terms.floor = terms.raw = size;
-        return terms;
-    }
-    arma::mat errors = frames.values - frames.truth;
-    terms.noise = arma::sum(coefficients % (basis.vectors.t() * errors), 1);
-    terms.floor = arma::accu(arma::square(errors));
-    double present = size;
+    arma::mat present(arma::size(frames.values), arma::fill::ones);
     for (std::size_t frame = 0; frame < frames.missing.size(); ++frame) {
-        errors.submat(frames.missing[frame], arma::uvec{frame}).zeros();
-        present -= static_cast<double>(frames.missing[frame].n_elem);
+        present.submat(frames.missing[frame], arma::uvec{frame}).zeros();
     }
-    terms.raw = arma::accu(arma::square(errors)) * size / present;
-    return terms;
+    const arma::vec energy = arma::sum(arma::square(coefficients), 1);
+    if (frames.truth.empty()) {
+        return {energy, arma::square(basis.vectors).t() * arma::sum(present, 1),
+                arma::accu(present)};
+    }
+    const arma::mat errors = (frames.values - frames.truth) % present;
+    return {energy, arma::sum(coefficients % (basis.vectors.t() * errors), 1),
+            arma::accu(arma::square(errors))};
 }
 
 void score_grid(Tuning& tuning, const RiskTerms& terms, const SectorBasis& basis,
@@ -125,7 +118,7 @@ void score_grid(Tuning& tuning, const RiskTerms& terms, const SectorBasis& basis
     if (!(terms.raw > 0)) {
         throw Error("the readings equal the truth: there is no noise to remove");
     }
-    if (!terms.energy.is_finite() || !std::isfinite(terms.floor)) {
+    if (!terms.energy.is_finite() || !std::isfinite(terms.raw)) {
         throw Error("the readings are too large for double precision");
     }
     double largest = 0;
@@ -141,7 +134,7 @@ void score_grid(Tuning& tuning, const RiskTerms& terms, const SectorBasis& basis
             }
             const arma::vec cut = 1 - dirac_gains(basis, gamma, z);
             // Stein's estimate can fall below zero, where it still ranks the points.
-            const double risk = terms.floor + arma::dot(cut, cut % terms.energy - 2 * terms.noise);
+            const double risk = terms.raw + arma::dot(cut, cut % terms.energy - 2 * terms.noise);
             tuning.points.push_back({gamma, z, std::sqrt(std::max(risk, 0.0) / terms.raw)});
             if (risk < least || (risk == least && std::abs(z) < std::abs(tuning.best.z))) {
                 least = risk;
@@ -188,10 +181,7 @@ Tuning tune(const Network& network, const DesignOptions& options, const TuningGr
         throw OptionError("tuning needs either the true frames (--truth) or the size of the noise "
                           "(--sigma-node, --sigma-edge and --sigma-face, or --sensors)");
     }
-    if (wiring.size() != network.channel_count()) {
-        throw OptionError("tuning needs a sensor on every channel");
-    }
-    TuningFrames frames = usable_frames(wiring, readings, truth);
+    TuningFrames frames = usable_frames(network.channel_count(), wiring, readings, truth);
     const SectorBasis basis(Operators(network, options.weighting), options.sectors);
     if (basis.modes.empty()) {
         throw OptionError("that sector is empty: sector 1 needs edges, and sector 2 faces");

@@ -59,21 +59,22 @@ private:
         if (std::isnan(low_)) {
             low_ = high_ = 0;
         }
+        if (low_ == 0 && high_ == 0 && axis_.names.empty()) {
+            high_ = 1;
+        }
         if (axis_.logarithmic) {
-            low_ = std::floor(std::max(low_, high_ - 7) + 1e-9);
+            low_ = std::floor(std::max(low_, high_ - 6) + 1e-9);
             high_ = std::max(high_, low_ + 1);
         }
         const double span = high_ - low_;
-        const double margin = !axis_.names.empty()             ? 0.5
-                              : span > 1e-12 * std::abs(high_) ? span / 40
-                              : high_ == 0                     ? 1
-                                                               : std::abs(high_) / 10;
+        const bool flat = span <= 1e-12 * std::abs(high_);
+        const double margin = !axis_.names.empty() ? 0.5 : flat ? std::abs(high_) / 10 : span / 40;
         low_ -= margin;
         high_ += margin;
     }
 
     double tick_step() const {
-        const double rough = (high_ - low_) / std::clamp(std::abs(end_ - start_) / 45, 2.0, 8.0);
+        const double rough = (high_ - low_) / std::clamp(std::abs(end_ - start_) / 30, 2.0, 8.0);
         const double decade = std::pow(10, std::floor(std::log10(rough)));
         const double step = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : 2);
         return axis_.logarithmic ? std::ceil(rough) : step;
@@ -106,10 +107,11 @@ std::string stroke_marks(const Series& series, const std::vector<Point>& points)
                            path, colour, width,
                            series.mark == Mark::dashes ? R"(stroke-dasharray="5 5" )" : "");
     };
-    const double dot = points.size() > 400 ? 3 : points.size() > 40 ? 4.5 : 8;
+    const double dot = points.size() > 200 ? 3 : points.size() > 40 ? 4.5 : 7;
     switch (series.mark) {
     case Mark::rings:
-        return stroke(series.colour, dot + 1) + stroke("#fff", dot / 2);
+        // Wide enough to show round a dot on the same spot.
+        return stroke(series.colour, 1.7 * dot) + stroke("#fff", 1.25 * dot);
     case Mark::dots:
         return stroke(series.colour, dot);
     case Mark::line:
@@ -132,7 +134,7 @@ std::string legend(const std::vector<Series>& all) {
                              joined ? std::vector{at, at + length}
                                     : std::vector{at + Point(4, series.mark == Mark::rug ? 3 : 0)});
         body += label(at + Point(length + 6, 4), series.name, "start");
-        at += length + 22 + 6.6 * static_cast<double>(series.name.size());
+        at += length + 24 + 6.4 * static_cast<double>(series.name.size());
     }
     return body;
 }
@@ -140,13 +142,13 @@ std::string legend(const std::vector<Series>& all) {
 } // namespace
 
 Picture draw(const Chart& chart) {
-    const bool slanted = chart.x.names.size() > 7;
+    const bool slanted = 60.0 * static_cast<double>(chart.x.names.size()) > chart.width - 90;
     const double left = 76;
-    const double right = chart.width - 12;
+    const double right = chart.width - 16;
     const double top = 52;
     const double bottom = chart.height - (slanted ? 70 : 44);
     const Ruler x(chart.x, chart.series, &Series::x, left, right);
-    const Ruler y(chart.y, chart.series, &Series::y, bottom, top);
+    const Ruler y(chart.y, chart.series, &Series::y, bottom - 8, top);
 
     std::string body = heading(chart.title) + legend(chart.series);
     for (const auto& [place, text] : y.ticks()) {

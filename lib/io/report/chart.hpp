@@ -11,7 +11,7 @@ struct Axis {
     std::string label;
     std::string unit;
     bool logarithmic = false;
-    // The axis covers these and all the data; but a logarithmic one at most seven decades.
+    // The axis covers these and all the data; but a logarithmic one at most six decades.
     double low = NAN;
     double high = NAN;
     std::vector<std::string> names; // if any, the ticks at 0, 1, 2, ...

@@ -48,10 +48,10 @@ std::string wiring_section(const Report& report) {
                    figures({svg::draw_wiring(network, shapes, "", wired)}));
 }
 
-// The channel that the filter changes most, beside the channel's own movement.
-std::size_t most_changed(const Replay& replay) {
-    std::size_t best = 0;
-    double best_share = 0;
+// The median of the channels that the filter changes, by the change over the channel's own range.
+// The most changed would show only the filter's best side, or only its worst.
+std::size_t typical_channel(const Replay& replay) {
+    std::vector<std::pair<double, std::size_t>> shares;
     for (std::size_t k = 0; k < replay.removed.size(); ++k) {
         double low = NAN;
         double high = NAN;
@@ -59,13 +59,12 @@ std::size_t most_changed(const Replay& replay) {
             low = std::fmin(low, replay.read[frame][k]);
             high = std::fmax(high, replay.read[frame][k]);
         }
-        const double share = high > low ? replay.removed[k] / (high - low) : 0;
-        if (share > best_share) {
-            best = k;
-            best_share = share;
+        if (high > low && replay.removed[k] > 1e-5 * (high - low)) {
+            shares.emplace_back(replay.removed[k] / (high - low), k);
         }
     }
-    return best;
+    std::sort(shares.begin(), shares.end());
+    return shares.empty() ? 0 : shares[shares.size() / 2].second;
 }
 
 } // namespace
@@ -91,7 +90,9 @@ std::string network_section(const Report& report) {
         fmt::format(
             "Frame {}. A node's colour is its value{}, and an arrow's width the flow on its "
             "edge. The second row shows {}, on a scale of its own.{}{}",
-            report.frame + 1, network.faces().empty() ? "" : ", as is a face's",
+            report.frame + 1,
+            network.faces().empty() ? ""
+                                    : ", a face's the circulation round it (red is anticlockwise)",
             has_truth(report) ? "how far each value is from the truth"
                               : "the difference between the two",
             gaps ? " Dashed cells have no reading." : "", drawing_notes(network, shapes)),
@@ -105,7 +106,7 @@ std::string trace_section(const Report& report) {
         return "";
     }
     const Replay& replay = *report.replay;
-    const std::size_t channel = report.channel ? *report.channel : most_changed(replay);
+    const std::size_t channel = report.channel ? *report.channel : typical_channel(replay);
     const std::size_t count = std::min(replay.read.size(), most_traced_frames);
     const std::size_t first =
         std::min(report.frame - std::min(report.frame, count / 2), replay.read.size() - count);
@@ -127,7 +128,7 @@ std::string trace_section(const Report& report) {
         add({"truth", svg::ink, svg::Mark::dashes}, replay.truth);
     }
     return section("One channel over time",
-                   std::string(report.channel ? "" : "The channel that the filter changes most. ") +
+                   std::string(report.channel ? "" : "A typical channel. ") +
                        "Each frame is filtered by itself, from the other sensors' readings at that "
                        "moment, so there is no lag.",
                    figures({svg::draw(chart)}));

@@ -15,6 +15,7 @@ constexpr const char* haloed = R"(stroke="#fff" stroke-width="3" paint-order="st
 struct ColourScale {
     double low = NAN;
     double high = NAN;
+    bool blank = false;
 
     void cover(double value) {
         low = std::fmin(low, value);
@@ -23,6 +24,7 @@ struct ColourScale {
     // Noise alone should not turn a scale of one sign into one of two.
     void settle(bool about_zero) {
         const double largest = std::max(-low, high);
+        blank = largest == 0;
         if (about_zero || !(high > low) || std::min(-low, high) > 0.1 * largest) {
             high = largest > 0 ? largest : 1;
             low = -high;
@@ -101,7 +103,7 @@ private:
         return fmt::format("<polygon points=\"{}\" fill=\"{}\" opacity=\".7\">{}</polygon>\n",
                            corners,
                            std::isnan(value) ? "none"
-                           : valued_         ? scales_[2].colour(value)
+                           : valued_         ? scales_[2].colour(shape.clockwise ? -value : value)
                                              : faint,
                            tip(first_face_ + shape.face, value, 2));
     }
@@ -111,7 +113,7 @@ private:
         const double size = std::abs(share);
         const double widest = std::min(0.5 * radius_ + 0.8, 6.0);
         const Point ahead = direction_of(shape.to - shape.from) * (share < 0 ? -1.0 : 1.0) *
-                            (1.5 * widest * std::sqrt(size));
+                            (1.75 * widest * std::sqrt(size));
         const Point tail = shape.middle() - 0.8 * ahead;
         return fmt::format(R"(<path d="M{}Q{} {}" fill="none" stroke="{}" stroke-width="{:.2f}"/>)"
                            R"(<path d="M{}L{} {}z" fill="{}"/>)",
@@ -160,7 +162,11 @@ private:
             !read     ? "#fff"
             : valued_ ? scales_[0].colour(value)
                       : blue,
-            terminal ? ink : muted, terminal ? 1.5 : 0.7, read ? "" : dashed, tip(index, value, 0));
+            terminal ? ink : muted,
+            terminal ? 1.5
+            : read   ? 0.7
+                     : 1.2,
+            read ? "" : dashed, tip(index, value, 0));
     }
 
     // Two lines of text, just clear of `at` in the direction `away`.
@@ -197,17 +203,23 @@ private:
         return body;
     }
 
-    // Up or down, whichever the node's edges crowd less.
+    // The side that the node's edges crowd least.
     Point free_side(Point at) const {
-        double up = -1;
-        double down = -1;
-        for (const EdgeShape& shape : shapes_.edges) {
-            if (shape.from == at || shape.to == at) {
-                up = std::max(up, -direction_of(shape.control - at).imag());
-                down = std::max(down, direction_of(shape.control - at).imag());
+        Point best;
+        double least = 2;
+        for (const Point side : {Point(0, -1), Point(-1, 0), Point(1, 0), Point(0, 1)}) {
+            double crowding = -1;
+            for (const EdgeShape& shape : shapes_.edges) {
+                if (shape.from == at || shape.to == at) {
+                    crowding = std::max(crowding, (direction_of(shape.control - at) / side).real());
+                }
+            }
+            if (crowding < least - 0.05) {
+                least = crowding;
+                best = side;
             }
         }
-        return {0, up <= down ? -1.0 : 1.0};
+        return best;
     }
 
     std::string colour_key(Point at, const char* cells, int degree) const {
@@ -215,20 +227,27 @@ private:
         constexpr double length = 96;
         const ColourScale& scale = scales_[degree];
         std::string body = label(at + Point(-6, 4), cells, "end");
+        if (scale.blank) {
+            return body + label(at + Point(0, 4), "all 0", "start");
+        }
         for (int k = 0; k < steps; ++k) {
             const double value = scale.low + (scale.high - scale.low) * k / (steps - 1);
             body += segment(at + length * k / steps, at + length * (k + 1.1) / steps,
                             scale.colour(value).c_str(), 10);
         }
+        if (scale.low == -scale.high) {
+            return body +
+                   label(at + Point(length / 2, 21), "±" + quantity(scale.high, units_[degree]));
+        }
         const double narrowness = std::log10(std::abs(scale.high) / (scale.high - scale.low));
         const int digits = 3 + static_cast<int>(std::max(0.0, narrowness));
-        return body + label(at + Point(6, 21), quantity(scale.low, units_[degree], digits)) +
-               label(at + Point(length - 6, 21), quantity(scale.high, units_[degree], digits));
+        return body + label(at + Point(0, 21), quantity(scale.low, units_[degree], digits)) +
+               label(at + Point(length, 21), quantity(scale.high, units_[degree], digits));
     }
 
     std::string keys(double y) const {
         const bool faces = !shapes_.faces.empty();
-        const Point first(shapes_.width / 2 - (faces ? 180 : 105), y);
+        const Point first(shapes_.width / 2 - (faces ? 180 : 95), y);
         const Point tail = first + 165.0;
         return colour_key(first, "nodes", 0) + label(tail + Point(-6, 4), "edges", "end") +
                arrow({0, tail, tail + 22.0, tail + 44.0}, 1) +

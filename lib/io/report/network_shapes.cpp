@@ -13,12 +13,14 @@ bool is_placed(const std::vector<Point>& positions, std::size_t node) {
     return node == ground || !std::isnan(positions[node].real());
 }
 
-// The middle of the widest gap between `angles`, which it joins. Downwards if there are none.
-double take_widest_gap(std::vector<double>& angles) {
+// A free direction, which joins `angles`: downwards if there is room, else in the widest gap.
+double take_free_angle(std::vector<double>& angles) {
     std::sort(angles.begin(), angles.end());
     double best = -full_turn / 4;
+    const bool crowded = std::any_of(angles.begin(), angles.end(),
+                                     [&](double angle) { return std::cos(angle - best) > 0.3; });
     double widest = 0;
-    for (std::size_t k = 0; k < angles.size(); ++k) {
+    for (std::size_t k = 0; crowded && k < angles.size(); ++k) {
         const double gap =
             (k + 1 < angles.size() ? angles[k + 1] : angles[0] + full_turn) - angles[k];
         if (gap > widest) {
@@ -66,7 +68,7 @@ void extend_stubs(std::vector<EdgeShape>& shapes, const Network& network, double
         const Edge& edge = network.edges()[shape.edge];
         if (edge.from == ground || edge.to == ground) {
             (edge.from == ground ? shape.from : shape.to) +=
-                std::polar(length, take_widest_gap(angles[std::min(edge.from, edge.to)]));
+                std::polar(length, take_free_angle(angles[std::min(edge.from, edge.to)]));
         }
     }
 }
@@ -86,6 +88,15 @@ void bend_parallels(std::vector<EdgeShape>& shapes, const Network& network) {
             shape->control = (shape->from + shape->to) / 2.0 + across * place++;
         }
     }
+}
+
+// By the shoelace formula, with y downwards.
+bool runs_clockwise(const std::vector<Point>& corners) {
+    double area = 0;
+    for (std::size_t k = 0; k < corners.size(); ++k) {
+        area += (std::conj(corners[k]) * corners[(k + 1) % corners.size()]).imag();
+    }
+    return area > 0;
 }
 
 // A corner at ground stands for the ends of the two stubs that meet there.
@@ -111,6 +122,7 @@ std::vector<FaceShape> face_shapes(const Network& network, const std::vector<Edg
                 shape.corners.push_back(along ? line.to : line.from);
             }
         }
+        shape.clockwise = runs_clockwise(shape.corners);
     }
     return shapes;
 }

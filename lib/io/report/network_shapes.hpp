@@ -18,6 +18,7 @@ struct EdgeShape {
 struct FaceShape {
     std::size_t face = 0;
     std::vector<Point> corners;
+    bool clockwise = false;
 };
 
 // Ground has no position: an edge to it is a short stub. Cells at a node with a NaN position are

@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::size_t most_charted_channels = 1500;
 constexpr std::size_t most_listed_channels = 3000;
-constexpr std::size_t most_named_channels = 20;
+constexpr std::size_t most_unfolded_rows = 20;
 
 // What is measured replaces what is only declared.
 std::vector<svg::Series> noise_series(const Report& report) {
@@ -22,8 +22,7 @@ std::vector<svg::Series> noise_series(const Report& report) {
         all.push_back({"before", svg::orange, svg::Mark::dots, {}, report.replay->error_before});
         all.push_back({"after", svg::blue, svg::Mark::dots, {}, report.replay->error_after});
         if (has_sigmas(report) && !plan.standard_errors.empty()) {
-            all.push_back(
-                {"after, predicted", svg::muted, svg::Mark::rings, {}, plan.standard_errors});
+            all.push_back({"predicted", svg::muted, svg::Mark::rings, {}, plan.standard_errors});
             std::swap(all[1], all[2]);
         }
         return all;
@@ -40,14 +39,19 @@ std::vector<svg::Series> noise_series(const Report& report) {
         all.push_back({"removed", svg::muted, svg::Mark::rings, {}, report.replay->removed});
     }
     if (!plan.standard_errors.empty()) {
-        all.push_back({"after, predicted", svg::blue, svg::Mark::dots, {}, plan.standard_errors});
+        all.push_back({"after", svg::blue, svg::Mark::dots, {}, plan.standard_errors});
     }
     return all;
 }
 
 std::string noise_lead(const Report& report) {
     if (has_truth(report)) {
-        return "The root-mean-square error of each channel over the recording, against the truth.";
+        return std::string("The root-mean-square error of each channel over the recording, against "
+                           "the truth.") +
+               (has_sigmas(report) && !report.description.standard_errors.empty()
+                    ? " The prediction counts only the noise that passes, so an error above it is "
+                      "distortion of the signal."
+                    : "");
     }
     std::string lead = has_sigmas(report)
                            ? "Before is each sensor's declared sigma."
@@ -56,7 +60,7 @@ std::string noise_lead(const Report& report) {
         lead = "This filter depends on the frame, so the noise after it cannot be predicted. Give "
                "the true frames with <code>--truth</code> to measure it.";
     } else {
-        lead += " After is the part of that noise which passes the filter; it leaves out any "
+        lead += " After is the part of it that is predicted to pass the filter, and leaves out any "
                 "distortion of the signal.";
     }
     if (report.replay && (has_sigmas(report) || report.description.standard_errors.empty())) {
@@ -75,24 +79,26 @@ svg::Picture noise_chart(const Report& report, const std::vector<svg::Series>& a
                          std::size_t degree, std::size_t first, std::size_t count) {
     constexpr std::array titles{"Nodes", "Edges", "Faces"};
     const std::size_t stride = (count - 1) / most_charted_channels + 1;
-    svg::Chart chart{titles[degree], {}, {"noise", unit_for(report, degree), false, 0}};
-    for (std::size_t k = 0; count <= most_named_channels && k < count; ++k) {
+    svg::Chart chart{titles[degree], {}, {"", unit_for(report, degree), false, 0}};
+    chart.width = report.description.network.faces().empty() ? half_width : third_width;
+    chart.height = 300;
+    const bool named = 28 * static_cast<double>(count) <= chart.width;
+    for (std::size_t k = 0; named && k < count; ++k) {
         chart.x.names.push_back(report.description.outputs[first + k]);
     }
-    const bool named = !chart.x.names.empty();
+
     if (!named) {
-        chart.x.label = stride == 1 ? "in the order of the table below"
-                                    : fmt::format("in plan order, one in {}", stride);
+        chart.x.label =
+            stride == 1 ? "channel number" : fmt::format("channel number, one in {}", stride);
     }
     for (const svg::Series& whole : all) {
         svg::Series& series =
             chart.series.emplace_back(svg::Series{whole.name, whole.colour, whole.mark});
         for (std::size_t k = 0; k < count; k += stride) {
-            series.x.push_back(static_cast<double>(named ? k : k + 1));
+            series.x.push_back(static_cast<double>(named ? k : first + k + 1));
             series.y.push_back(whole.y[first + k]);
         }
     }
-    chart.height = 300;
     return svg::draw(chart);
 }
 
@@ -110,7 +116,8 @@ std::string noise_table(const Report& report, const std::vector<svg::Series>& al
     rows += "</tr>\n";
     const std::size_t count = std::min(plan.outputs.size(), most_listed_channels);
     for (std::size_t k = 0; k < count; ++k) {
-        rows += "<tr><td>" + svg::escape(svg::shorten(plan.outputs[k], 80)) +
+        rows += fmt::format("<tr><td><small>{}</small>", k + 1) +
+                svg::escape(svg::shorten(plan.outputs[k], 80)) +
                 (unchecked[k] ? " · no other sensor checks it" : "") + "</td>";
         for (const svg::Series& series : all) {
             const std::string unit = unit_for(report, degree_of(plan.network, k));
@@ -120,7 +127,7 @@ std::string noise_table(const Report& report, const std::vector<svg::Series>& al
     }
     return fmt::format(
         "<details{}><summary>{} as a table</summary>\n<table>\n{}</table></details>\n",
-        count <= most_named_channels ? " open" : "",
+        count <= most_unfolded_rows ? " open" : "",
         count == plan.outputs.size() ? "Every channel" : "The first " + count_of(count, "channel"),
         rows);
 }

@@ -40,6 +40,7 @@ table { width: 100%; margin-top: 12px; border-collapse: collapse;
         font-variant-numeric: tabular-nums }
 th, td { padding: 5px 10px; text-align: right; border-bottom: 1px solid #edf0f4 }
 th:first-child, td:first-child { padding-left: 0; text-align: left }
+td small { display: inline-block; min-width: 3.2em; color: #66727f }
 .bar { height: 14px; min-width: 2px; border-radius: 3px }
 )";
 
@@ -96,6 +97,14 @@ std::string tile(const std::string& figure, const std::string& meaning) {
     return fmt::format("<div class=\"tile\"><b>{}</b>{}</div>\n", figure, meaning);
 }
 
+std::string with_commas(std::size_t count) {
+    std::string digits = std::to_string(count);
+    for (std::size_t k = digits.size(); k > 3; k -= 3) {
+        digits.insert(k - 3, ",");
+    }
+    return digits;
+}
+
 std::string percent(double share) {
     return svg::quantity(100 * share, "", share < 0.995 ? 2 : 3) + "%";
 }
@@ -110,11 +119,11 @@ std::string tiles(const Report& report) {
     if (std::isfinite(plan.noise_left)) {
         body += tile(percent(plan.noise_left), "of the noise is predicted to pass the filter");
     }
-    body += tile(count_of(plan.inputs.size(), "sensor"),
-                 "give " + count_of(plan.outputs.size(), "filtered value") + " a frame");
-    body += tile(size_text(static_cast<double>(plan.firmware_bytes)),
-                 "of flash for the plan, and " +
-                     size_text(static_cast<double>(plan.workspace_bytes)) + " of RAM");
+    body += tile(with_commas(plan.inputs.size()),
+                 (plan.inputs.size() == 1 ? "sensor, for " : "sensors, for ") +
+                     count_of(plan.outputs.size(), "filtered value"));
+    body += tile(size_text(static_cast<double>(plan.firmware_bytes)), "of flash for the plan");
+    body += tile(size_text(static_cast<double>(plan.workspace_bytes)), "of RAM to run it");
     return "<div class=\"tiles\">\n" + body + "</div>\n";
 }
 
@@ -179,11 +188,7 @@ std::string figures(const std::vector<svg::Picture>& pictures) {
 }
 
 std::string count_of(std::size_t count, const std::string& noun) {
-    std::string digits = std::to_string(count);
-    for (std::size_t k = digits.size(); k > 3; k -= 3) {
-        digits.insert(k - 3, ",");
-    }
-    return digits + " " + noun + (count == 1 ? "" : "s");
+    return with_commas(count) + " " + noun + (count == 1 ? "" : "s");
 }
 
 std::string memory_section(const Report& report) {
@@ -202,10 +207,10 @@ std::string memory_section(const Report& report) {
     return section(
         "Memory",
         fmt::format(
-            "The {} engine computes in {} ({}): {}. The runtime allocates nothing, so these "
+            "The plan uses the {} engine ({}) in {}. The runtime allocates nothing, so these "
             "sizes are exact. Its code is not counted.",
-            name_of(plan.options.engine), sample == 8 ? "float64" : "float32",
-            svg::escape(plan.form), svg::escape(plan.engine_reason)),
+            name_of(plan.options.engine), svg::escape(plan.form),
+            sample == 8 ? "float64" : "float32"),
         "<table>\n" + row("Flash: the plan, as firmware holds it", plan.firmware_bytes, svg::blue) +
             row("RAM: the workspace of one filter", plan.workspace_bytes, svg::teal) +
             row("The plan file, with its names and description", plan.plan_bytes, "#b4bdc7") +

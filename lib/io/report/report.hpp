@@ -12,7 +12,7 @@ struct Report {
     Description description;
     std::optional<Replay> replay;
     std::size_t frame = 0;              // the one to draw; it has a result
-    std::optional<std::size_t> channel; // the one to trace; else the one that changes most
+    std::optional<std::size_t> channel; // the one to trace; else a typical one
     std::vector<Point> positions;
     Spectrum spectrum;
     svg::Units units;

@@ -18,6 +18,7 @@ std::string figures(const std::vector<svg::Picture>& pictures);
 // "1 node", "1,200 nodes"
 std::string count_of(std::size_t count, const std::string& noun);
 
+inline constexpr double third_width = 338;
 inline constexpr double half_width = 520;
 inline constexpr double full_width = 1068;
 

@@ -52,7 +52,7 @@ svg::Picture content_chart(const Report& report) {
     return svg::draw({"What the recording holds",
                       eigenvalue_axis(),
                       {has_sigmas(report) ? "size, in sigmas" : "size", "", true},
-                      {series_of_lines({"as read", svg::orange, svg::Mark::dots}, report.spectrum,
+                      {series_of_lines({"as read", svg::orange, svg::Mark::rings}, report.spectrum,
                                        0, &SpectralLine::read),
                        series_of_lines({"filtered", svg::blue, svg::Mark::dots}, report.spectrum, 0,
                                        &SpectralLine::filtered)}});
