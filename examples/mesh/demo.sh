@@ -64,7 +64,7 @@ done
 # readings CHANNEL SCALE UNIT
 readings() {
     printf '\n   %-16s%10s%10s%10s%10s\n' "$1, $3" noisy ohm kirchhoff truth
-    for row in 1 2 3 4; do
+    for row in 100 200 300 400 500; do
         for table in noisy ohm kirchhoff truth; do
             cell $table.csv $row "$1"
         done | awk -v row=$row -v scale="$2" '
