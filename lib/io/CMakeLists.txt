@@ -1,3 +1,4 @@
+find_package(dragonbox REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
@@ -6,7 +7,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(diracflow_io STATIC ${sources})
 target_include_directories(diracflow_io PUBLIC ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(diracflow_io PUBLIC diracflow::design fmt::fmt Threads::Threads)
-target_link_libraries(diracflow_io PRIVATE FastFloat::fast_float)
+target_link_libraries(diracflow_io PRIVATE dragonbox::dragonbox FastFloat::fast_float)
 diracflow_warnings(diracflow_io)
 
 # The runtime's sources, for `export --with-runtime`.

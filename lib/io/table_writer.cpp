@@ -3,11 +3,13 @@
 #include "io/cells.hpp"
 #include "io/numbers.hpp"
 
-#include <fmt/compile.h>
+#include <dragonbox/dragonbox.h>
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
+#include <cstring>
 
 namespace diracflow::io {
 namespace {
@@ -35,9 +37,56 @@ bool needs_quotes(std::string_view text) {
            is_comment(text);
 }
 
+// Lays out digits * 10^exponent as %g would, with room for 16 digits before the point. The copies
+// have a fixed size, which is faster than an exact one, so they write past the end that is
+// returned.
+template <class Digits>
+char* put_decimal(char* out, Digits digits, int exponent) {
+    constexpr int most = 24;
+    std::array<char, 2 * most> text{};
+    const auto count =
+        static_cast<int>(std::to_chars(text.data(), text.data() + most, digits).ptr - text.data());
+    const int point = count + exponent;
+    const bool scientific = point < -3 || point > 16;
+    if (!scientific && point <= 0) {
+        std::copy_n("0.000000", 8, out);
+        std::memcpy(out + 2 - point, text.data(), most);
+        return out + 2 - exponent;
+    }
+    std::memcpy(out, text.data(), most);
+    if (!scientific && exponent >= 0) {
+        return std::fill_n(out + count, exponent, '0');
+    }
+    const int whole = scientific ? 1 : point;
+    out[whole] = '.';
+    std::memcpy(out + whole + 1, text.data() + whole, most);
+    out += count > whole ? count + 1 : count;
+    if (!scientific) {
+        return out;
+    }
+    const int power = std::abs(point - 1);
+    std::copy_n(point > 0 ? "e+0" : "e-0", 3, out);
+    return std::to_chars(out + (power < 10 ? 3 : 2), out + 5, power).ptr;
+}
+
+// Dragonbox finds the digits. A general formatter takes longer to lay them out than that does.
+template <class Number>
+char* put_shortest(char* out, Number value) {
+    if (std::isnan(value)) {
+        return std::copy_n("nan", 3, out);
+    }
+    *out = '-';
+    out += std::signbit(value) ? 1 : 0;
+    if (value == 0 || std::isinf(value)) {
+        return value == 0 ? std::copy_n("0", 1, out) : std::copy_n("inf", 3, out);
+    }
+    const auto decimal = jkj::dragonbox::to_decimal(value);
+    return put_decimal(out, decimal.significand, decimal.exponent);
+}
+
 template <class Number>
 void append_shortest(std::string& out, const Number* values, std::size_t count) {
-    constexpr std::size_t widest = 32;
+    constexpr std::size_t widest = 64;
     std::array<char, 4096> buffer;
     char* end = buffer.data();
     for (std::size_t k = 0; k < count; ++k) {
@@ -48,8 +97,7 @@ void append_shortest(std::string& out, const Number* values, std::size_t count) 
         if (k != 0) {
             *end++ = ',';
         }
-        end = std::isnan(values[k]) ? std::copy_n("nan", 3, end)
-                                    : fmt::format_to(end, FMT_COMPILE("{}"), values[k]);
+        end = put_shortest(end, values[k]);
     }
     out.append(buffer.data(), end - buffer.data());
 }

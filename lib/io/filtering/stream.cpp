@@ -64,7 +64,8 @@ protected:
         } else {
             block_.run();
         }
-        has_missing_ = std::any_of(block_.in.begin(), block_.in.end(), is_missing<Sample>);
+        has_missing_ = std::any_of(block_.in.begin(), block_.in.end(),
+                                   [](Sample reading) { return is_missing(reading); });
     }
 
     // `line` is 0 where there are no lines.
