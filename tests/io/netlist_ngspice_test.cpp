@@ -212,13 +212,14 @@ TEST_CASE("netlist: every device's nodes are terminals as in ngspice") {
         "Q1 1 2 0 bjt 3\nM1 4 5 0 0 mos l=1u w=1u\nD1 6 0 diode area=7\nE1 8 0 9 0 0.5\n"
         "G1 10 0 value={v(7)*1m}\nL1 11 12 1m\nB1 13 0 i=v(3)*1m\nV1 14 0 SIN(1 1 1k)\n"
         ".model bjt npn\n.model mos nmos\n.model diode d\nRa a 1 100\n"
-        "Vb b 0 5\n";
+        "Vb b 0 5\n"
+        "E2 15 0 TABLE {v(3)} = (0,1) (9,2)\n";
     for (int node = 1; node <= 15; ++node) {
         body += "R" + std::to_string(node) + " b " + std::to_string(node) + " 1k\n";
         body += "Rl" + std::to_string(node) + " " + std::to_string(node) + " 0 3k\n";
     }
     CHECK(check_with_ngspice(body + "Rx 12 0 1k").terminals() ==
-          "a 1 2 4 5 6 8 9 10 11 12 13 14 b");
+          "a 1 2 4 5 6 8 9 10 11 12 13 14 b 15");
 }
 
 } // namespace diracflow::test

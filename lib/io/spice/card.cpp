@@ -49,10 +49,13 @@ std::string_view without_brackets(std::string_view word) {
     return word;
 }
 
-// An '=' that is no part of ==, <=, >= or !=.
+// An '=' that is no part of ==, <=, >= or !=, nor of `TABLE {v(a)} = (0,0) (1,1)`.
 bool assigns(std::string_view text, std::size_t at) {
-    return text[at] == '=' && text.substr(at + 1, 1) != "=" &&
-           (at == 0 || std::string_view("=<>!").find(text[at - 1]) == nowhere);
+    if (text[at] != '=' || text.substr(at + 1, 1) == "=") {
+        return false;
+    }
+    const std::size_t before = at == 0 ? nowhere : text.find_last_not_of(' ', at - 1);
+    return before == nowhere || std::string_view("=<>!}").find(text[before]) == nowhere;
 }
 
 // Where the name starts that ends `text`.

@@ -218,8 +218,8 @@ private:
             std::filesystem::path(card.place.file).parent_path() / arguments[0];
         const std::string section = arguments.size() == 2 ? lower_case(arguments[1]) : "";
         enter(path.lexically_normal().string() + "\n" + section, card);
-        const std::string text = card.place.blame([&] { return source_(path.string()); });
-        std::vector<Card> cards = split_cards(text, path.string(), false);
+        std::vector<Card> cards =
+            split_cards(included_text(path.string(), card), path.string(), false);
         if (section.empty()) {
             take(cards, 0, cards.size(), library);
         } else if (!take_section(cards, section)) {
@@ -227,6 +227,16 @@ private:
                                         path.string(), cite(arguments[1])));
         }
         open_.pop_back();
+    }
+
+    std::string included_text(const std::string& path, const Card& card) const {
+        try {
+            return source_(path);
+        } catch (const Error& error) {
+            card.place.fail(
+                std::string(error.what()) +
+                ". If that file holds only parts whose inside is not measured, remove this line");
+        }
     }
 
     void enter(const std::string& key, const Card& card) {

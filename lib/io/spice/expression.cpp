@@ -96,11 +96,7 @@ struct Calculator {
     std::string_view rest = whole;
 
     double run() {
-        evaluation.work += whole.size() + 1;
-        if (evaluation.work > evaluation.limits.expression_work) {
-            throw Error(fmt::format("expressions expand past the limit of {} characters",
-                                    evaluation.limits.expression_work));
-        }
+        evaluation.spend(whole.size());
         const double value = conditional();
         if (!strip_spaces(rest).empty()) {
             unexpected();
@@ -109,8 +105,8 @@ struct Calculator {
     }
 
     [[noreturn]] void fail(const std::string& cause) const {
-        throw Error(cause +
-                    (cause.find(cite(whole)) == std::string::npos ? " in " + cite(whole) : ""));
+        const bool cited = cause.find(cite(whole)) != std::string::npos;
+        throw Error(cited ? cause : cause + " in " + cite(whole));
     }
 
     [[noreturn]] void unexpected() const {
@@ -272,6 +268,7 @@ struct Calculator {
     double expand(const Formula& formula, const std::vector<double>& arguments) const {
         const LookUp with_arguments = [&](const std::string& name) -> std::optional<double> {
             const auto& names = formula.arguments;
+            evaluation.spend(names.size());
             const auto found = std::find(names.begin(), names.end(), name);
             return found == names.end() ? look_up(name) : arguments[found - names.begin()];
         };

@@ -12,7 +12,7 @@ struct Limits {
     // Brackets, calls and references to parameters, all counted together.
     std::size_t expression_depth = 400;
     // The characters of expressions read in all: functions that call each other multiply them.
-    std::size_t expression_work = 100'000'000;
+    std::size_t expression_work = 50'000'000;
     // Each holds for the text with its includes, and again with its subcircuits flattened.
     std::size_t cards = 5'000'000;
     std::size_t bytes = 500'000'000;

@@ -75,7 +75,7 @@ Settings model_settings(const std::string& name, const Block& owner, Scope& scop
         if (model.conflicting) {
             throw Error("the model " + cite(name) + " is defined twice, differently");
         }
-        scope.evaluation().work += model.settings.size();
+        scope.evaluation().spend(model.settings.size());
         Settings settings;
         read_settings(settings, fields.assignments,
                       "r res tc1 tc2 tce tnom rsh narrow short defw l", scope.instance_of(owner),

@@ -7,6 +7,14 @@
 
 namespace diracflow::io::spice {
 
+void Evaluation::spend(std::size_t characters) {
+    work += characters + 1;
+    if (work > limits.expression_work) {
+        throw Error(fmt::format("expressions expand past the limit of {} characters",
+                                limits.expression_work));
+    }
+}
+
 Scope::Scope(Evaluation& evaluation) : evaluation_(evaluation), block_(*evaluation.circuit.top) {}
 
 Scope::Scope(const Block& block, const Element& call, Scope& caller)
@@ -17,6 +25,9 @@ Scope::Scope(const Block& block, const Element& call, Scope& caller)
 }
 
 double Scope::evaluate(std::string_view text, const Place& place) {
+    if (text.size() > 32) { // an ordinary number is no work
+        evaluation_.spend(text.size());
+    }
     // R47 may be a parameter, so only what starts as a number is tried as one.
     if (!text.empty() && !is_letter(text[0])) {
         if (const auto number = parse_number(text, place, evaluation_.cautions)) {

@@ -12,6 +12,9 @@ struct Evaluation {
     Cautions& cautions;
     std::size_t depth = 0;
     std::size_t work = 0;
+
+    // Throws Error past the limit on work.
+    void spend(std::size_t characters);
 };
 
 class Scope {
