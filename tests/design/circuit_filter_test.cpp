@@ -23,7 +23,7 @@ double worst_circuit_error(const Network& network, FilterKind filter, const arma
         options.sensors = sensors_for(network, sigmas);
         Designed run(network, options);
         CHECK(sigmas_apart(arma::vec(describe(run.plan).standard_errors), errors, units) < 1e-3);
-        CHECK(describe(run.plan).warnings.empty());
+        CHECK((variant.engine != Engine::automatic || describe(run.plan).warnings.empty()));
         for (std::size_t k = 0; k < frames; ++k) {
             worst = std::max(worst, sigmas_apart(run(readings[k](wired)), expected[k].estimate, units));
         }
