@@ -16,6 +16,12 @@
 #error "plans are little-endian and are read in place"
 #endif
 
+// Nothing here throws, but unless it is told so, GCC gives each function on bare-metal Arm an
+// unwind entry, and that links in the unwinder, abort and malloc.
+#if defined(__arm__) && defined(__EXCEPTIONS) && !defined(__clang__) && !defined(__linux__)
+#pragma GCC optimize("no-exceptions")
+#endif
+
 namespace diracflow::format {
 
 using Offset = uint32_t; // a multiple of DIRACFLOW_ALIGNMENT

@@ -16,8 +16,10 @@ const char* channel_name(const format::Header& plan, uint32_t index) {
 } // namespace
 
 diracflow_status diracflow_query(const void* plan, size_t plan_bytes, diracflow_plan_info* info) {
-    const diracflow_status status =
-        info == nullptr ? DIRACFLOW_BAD_ARGUMENT : format::check(plan, plan_bytes);
+    if (info == nullptr) {
+        return DIRACFLOW_BAD_ARGUMENT;
+    }
+    const diracflow_status status = format::check(plan, plan_bytes);
     if (status == DIRACFLOW_OK) {
         const auto& header = *static_cast<const format::Header*>(plan);
         info->inputs = header.inputs;
