@@ -137,6 +137,13 @@ void run_transposed(const Context<Sample>& context, const format::Stage& stage) 
     }
 }
 
+// With one lane the frames go one by one, and none of the above is needed.
 template <class Sample>
-constexpr BatchKernel<Sample> kernel = {width<Sample>, load_lanes<Sample>, store_lanes<Sample>,
-                                        run_program<AcrossFrames<Sample>, AcrossFrames<Sample>>};
+constexpr BatchKernel<Sample> kernel = [] {
+    if constexpr (width<Sample> == 1) {
+        return BatchKernel<Sample>{1, nullptr, nullptr, nullptr};
+    } else {
+        return BatchKernel<Sample>{width<Sample>, load_lanes<Sample>, store_lanes<Sample>,
+                                   run_program<AcrossFrames<Sample>, AcrossFrames<Sample>>};
+    }
+}();

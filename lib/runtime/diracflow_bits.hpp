@@ -18,6 +18,16 @@
 #define DIRACFLOW_MEMCPY memcpy
 #endif
 
+// COMPACT is for code off the path of a plain frame: on a microcontroller, one copy, optimized for
+// size. SHALLOW keeps a slow path out of a host's fast one, but spares a microcontroller's stack.
+#if defined(__GNUC__) && UINTPTR_MAX <= UINT32_MAX
+#define DIRACFLOW_COMPACT __attribute__((noinline, cold))
+#define DIRACFLOW_SHALLOW DIRACFLOW_INLINE
+#else
+#define DIRACFLOW_COMPACT DIRACFLOW_NOINLINE
+#define DIRACFLOW_SHALLOW DIRACFLOW_NOINLINE
+#endif
+
 namespace diracflow::runtime {
 
 template <class Sample>
@@ -56,6 +66,16 @@ DIRACFLOW_INLINE void fill_nan(Sample* values, uint32_t count) {
     for (uint32_t k = 0; k < count; ++k) {
         DIRACFLOW_MEMCPY(values + k, &word, sizeof word);
     }
+}
+
+// Hides how a pointer was formed. GCC otherwise keeps its base and offset apart, and adds them
+// again for every index.
+template <class Element>
+DIRACFLOW_INLINE Element* settled(Element* pointer) {
+#if defined(__GNUC__)
+    __asm__("" : "+r"(pointer));
+#endif
+    return pointer;
 }
 
 template <class Sample>

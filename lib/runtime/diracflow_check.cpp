@@ -1,4 +1,5 @@
 // Checks a plan once, so that the frame path needs no checks.
+#include "diracflow_bits.hpp"
 #include "diracflow_format.hpp"
 
 namespace diracflow::format {
@@ -9,7 +10,7 @@ class Checker {
 public:
     explicit Checker(const Header& header) : header_(header) {}
 
-    diracflow_status check_all() {
+    DIRACFLOW_COMPACT diracflow_status check_all() {
         sizes();
         if (array(header_.stages, header_.stage_count, sizeof(Stage))) {
             for (uint32_t k = 0; k < header_.stage_count && ok(); ++k) {
@@ -43,31 +44,31 @@ public:
 private:
     bool ok() const { return status_ == DIRACFLOW_OK; }
 
-    bool require(bool holds, diracflow_status fault) {
+    DIRACFLOW_COMPACT bool require(bool holds, diracflow_status fault) {
         if (ok() && !holds) {
             status_ = fault;
         }
         return ok();
     }
 
-    bool array(Offset offset, uint32_t count, uint32_t element_bytes) {
+    DIRACFLOW_COMPACT bool array(Offset offset, uint32_t count, uint32_t element_bytes) {
         return require(offset >= sizeof(Header) && offset % DIRACFLOW_ALIGNMENT == 0 &&
                            uint64_t{count} * element_bytes + offset <= header_.plan_bytes,
                        DIRACFLOW_BAD_OFFSET);
     }
 
-    void samples(Offset offset, uint32_t count, uint32_t each) {
+    DIRACFLOW_COMPACT void samples(Offset offset, uint32_t count, uint32_t each) {
         array(offset, count, each * header_.sample_bytes);
     }
 
-    void optional_samples(Offset offset, uint32_t count, bool needed = false) {
+    DIRACFLOW_COMPACT void optional_samples(Offset offset, uint32_t count, bool needed = false) {
         if (offset != 0 || needed) {
             samples(offset, count, 1);
         }
     }
 
     // The scratch is whole blocks, so a vector that fits also has room for its padding.
-    void vector(Slot slot, uint32_t length) {
+    DIRACFLOW_COMPACT void vector(Slot slot, uint32_t length) {
         require(slot % block == 0 && slot <= header_.scratch && length <= header_.scratch - slot,
                 DIRACFLOW_BAD_OFFSET);
     }
@@ -81,13 +82,13 @@ private:
                 DIRACFLOW_BAD_HEADER);
     }
 
-    void program(const Program& stages) {
+    DIRACFLOW_COMPACT void program(const Program& stages) {
         require(stages.first <= header_.stage_count &&
                     stages.count <= header_.stage_count - stages.first,
                 DIRACFLOW_BAD_OFFSET);
     }
 
-    void layout(const Layout& frame, uint32_t length) {
+    DIRACFLOW_COMPACT void layout(const Layout& frame, uint32_t length) {
         for (const Run& run : frame.runs) {
             vector(run.slot, run.count);
             length -= run.count;
@@ -96,7 +97,7 @@ private:
     }
 
     // Returns the last start, which is the count of what they point into.
-    uint32_t starts(Offset offset, uint32_t count) {
+    DIRACFLOW_COMPACT uint32_t starts(Offset offset, uint32_t count) {
         uint32_t last = 0;
         array(offset, count + 1, 4);
         for (uint32_t k = 0; k <= count && ok(); ++k) {
@@ -108,7 +109,8 @@ private:
     }
 
     // `rows` lists of entries, where a start counts `each` indices of `height` values.
-    void compressed(const Stage& s, uint32_t rows, uint32_t each, uint32_t height) {
+    DIRACFLOW_COMPACT void compressed(const Stage& s, uint32_t rows, uint32_t each,
+                                      uint32_t height) {
         require(s.index_bytes == 4 || (s.index_bytes == 2 && s.kind != panels),
                 DIRACFLOW_BAD_HEADER);
         const uint32_t count = starts(s.starts, rows);

@@ -17,6 +17,12 @@
 
 namespace diracflow::runtime {
 
+#if defined(DIRACFLOW_X86) || defined(DIRACFLOW_NEON) || defined(DIRACFLOW_HELIUM)
+inline constexpr bool has_vector_kernels = true;
+#else
+inline constexpr bool has_vector_kernels = false;
+#endif
+
 // Asks the processor itself: __builtin_cpu_supports would bring in global state.
 inline diracflow_kernel best_kernel() {
 #if defined(DIRACFLOW_X86)

@@ -95,7 +95,8 @@ DIRACFLOW_INLINE void column_dots(const Context<typename Walk::Sample>& context,
 }
 
 template <class Walk>
-void run_panels(const Context<typename Walk::Sample>& context, const format::Stage& stage) {
+DIRACFLOW_NOINLINE void run_panels(const Context<typename Walk::Sample>& context,
+                                   const format::Stage& stage) {
     using Cell = typename Walk::Cell;
     using Sample = typename Walk::Sample;
     constexpr size_t cells = format::block / Walk::rows;

@@ -37,7 +37,7 @@ public:
 
     // Leaves the estimate and its residual in the scratch. False if the state is undetermined.
     // `reweigh` asks for redundancy() too.
-    DIRACFLOW_NOINLINE bool estimate(const Sample* frame, bool reweigh) const {
+    DIRACFLOW_COMPACT bool estimate(const Sample* frame, bool reweigh) const {
         const bool kept =
             state_.word(inverted_word) == count_ && (!reweigh || state_.word(reweighed_word) != 0);
         if (count_ != 0 && !kept) {
@@ -70,7 +70,7 @@ private:
 
     // Runs the linear part on one sigma at missing reading `p`. With `swept`, the readings swept so
     // far take the values that cancel their own residuals.
-    DIRACFLOW_NOINLINE void probe(uint32_t p, bool swept) const {
+    DIRACFLOW_COMPACT void probe(uint32_t p, bool swept) const {
         for (uint32_t k = 0; k < state_.plan().inputs; ++k) {
             state_.input(k) = 0;
         }
@@ -103,7 +103,7 @@ private:
 
     // A swept pivot turns negative, so the largest diagonal entry is always a new one. Taking the
     // largest leaves any singularity to the end, where it shows as a pivot near 0.
-    DIRACFLOW_NOINLINE bool invert(bool reweigh) const {
+    DIRACFLOW_COMPACT bool invert(bool reweigh) const {
         const format::Header& plan = state_.plan();
         for (uint32_t j = 0; j < count_; ++j) {
             probe(j, false);
@@ -134,7 +134,7 @@ private:
     }
 
     // The change, in sigmas, that would cancel the residual of missing reading i.
-    DIRACFLOW_NOINLINE Sample correction(uint32_t i) const {
+    DIRACFLOW_COMPACT Sample correction(uint32_t i) const {
         Sample sum = 0;
         for (uint32_t j = 0; j < count_; ++j) {
             sum += entry(i, j) * state_.residual(missing()[j]);
@@ -144,7 +144,7 @@ private:
 
     // One correction is exact but for rounding. A start of 0 can be 50,000 sigmas out, though, so
     // it is repeated for as long as that helps.
-    void refine() const {
+    DIRACFLOW_COMPACT void refine() const {
         const Sample settled = state_.plan().redundancy != 0 ? 8192 * Bits<Sample>::epsilon : 0;
         Sample previous = 0;
         for (int pass = 0;; ++pass) {

@@ -56,8 +56,10 @@ diracflow_status init(diracflow_filter* filter, const void* plan, size_t plan_by
         return DIRACFLOW_BAD_ARGUMENT;
     }
     filter->private_words[sample_bytes_word] = 0;
-    const diracflow_status status =
-        workspace == nullptr ? DIRACFLOW_BAD_ARGUMENT : format::check(plan, plan_bytes);
+    if (workspace == nullptr) {
+        return DIRACFLOW_BAD_ARGUMENT;
+    }
+    const diracflow_status status = format::check(plan, plan_bytes);
     if (status != DIRACFLOW_OK) {
         return status;
     }
@@ -87,9 +89,9 @@ diracflow_status init(diracflow_filter* filter, const void* plan, size_t plan_by
 
 // The careful path: leaves the estimate in the scratch.
 template <class Sample>
-DIRACFLOW_NOINLINE diracflow_status examine(State<Sample> state, const Sample* in,
-                                            const uint8_t* mask, bool clean, bool assessed,
-                                            bool drop, diracflow_health& health) {
+DIRACFLOW_SHALLOW diracflow_status examine(State<Sample> state, const Sample* in,
+                                           const uint8_t* mask, bool clean, bool assessed,
+                                           bool drop, diracflow_health& health) {
     const format::Header& plan = state.plan();
     Dropouts<Sample> dropouts(state);
     for (uint32_t k = 0; !clean && k < plan.inputs; ++k) {
@@ -129,9 +131,10 @@ diracflow_status process_checked(diracflow_filter* filter, const Sample* in, con
     diracflow_health& health = wanted != nullptr ? *wanted : unwanted;
     health.missing = 0;
     clear_findings(health);
-    diracflow_status status = in == nullptr || out == nullptr || flags > DIRACFLOW_DROP_SUSPECT
-                                  ? DIRACFLOW_BAD_ARGUMENT
-                                  : readiness<Sample>(filter);
+    if (in == nullptr || out == nullptr || flags > DIRACFLOW_DROP_SUSPECT) {
+        return DIRACFLOW_BAD_ARGUMENT;
+    }
+    diracflow_status status = readiness<Sample>(filter);
     if (status != DIRACFLOW_OK) {
         return status;
     }

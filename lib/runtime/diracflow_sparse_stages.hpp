@@ -26,7 +26,8 @@ private:
 };
 
 template <class Walk>
-void run_scale(const Context<typename Walk::Sample>& context, const format::Stage& stage) {
+DIRACFLOW_NOINLINE void run_scale(const Context<typename Walk::Sample>& context,
+                                  const format::Stage& stage) {
     const Finish<Walk> finish(context, stage);
     const auto* source = Walk::cells(context, stage.source[0]);
     auto* target = Walk::cells(context, stage.target[0]);
@@ -44,7 +45,8 @@ void run_scale(const Context<typename Walk::Sample>& context, const format::Stag
 }
 
 template <class Walk>
-void run_mix(const Context<typename Walk::Sample>& context, const format::Stage& stage) {
+DIRACFLOW_NOINLINE void run_mix(const Context<typename Walk::Sample>& context,
+                                const format::Stage& stage) {
     using Cell = typename Walk::Cell;
     const auto* gains = context.retuned != nullptr && stage.add != 0
                             ? context.retuned + stage.add
@@ -62,7 +64,8 @@ void run_mix(const Context<typename Walk::Sample>& context, const format::Stage&
     }
 }
 
-// A sparse matrix in compressed rows. dot() adds one cell of M x[v] to each sums[v].
+// A sparse matrix in compressed rows. dot() adds one cell of M x[v] to each sums[v], and takes
+// every cell in order: each row starts where the last one ended.
 template <class W, class Index>
 class Rows {
 public:
@@ -72,17 +75,16 @@ public:
 
     DIRACFLOW_INLINE Rows(const format::Header& plan, const format::Stage& stage)
         : starts_(format::array_at<uint32_t>(plan, stage.starts)),
-          indices_(format::array_at<Index>(plan, stage.indices)),
-          values_(format::array_at<Sample>(plan, stage.values)) {}
+          indices_(format::array_at<Index>(plan, stage.indices)), index_(indices_ + starts_[0]),
+          value_(format::array_at<Sample>(plan, stage.values) + starts_[0]) {}
 
     template <size_t vectors>
-    DIRACFLOW_INLINE void dot(size_t row, Cell* const (&x)[vectors], Cell (&sums)[vectors]) const {
-        const Sample* value = values_ + starts_[row];
-        const Index* end = indices_ + starts_[row + 1];
-        for (const Index* index = indices_ + starts_[row]; index != end; ++index, ++value) {
+    DIRACFLOW_INLINE void dot(size_t row, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
+        for (const Index* end = indices_ + starts_[row + 1]; index_ != end;
+             index_ = settled(index_ + 1), value_ = settled(value_ + 1)) {
             DIRACFLOW_UNROLL
             for (size_t v = 0; v < vectors; ++v) {
-                sums[v] = multiply_add(splat<Cell>(*value), x[v][*index], sums[v]);
+                sums[v] = multiply_add(splat<Cell>(*value_), x[v][*index_], sums[v]);
             }
         }
     }
@@ -90,7 +92,8 @@ public:
 private:
     const uint32_t* starts_;
     const Index* indices_;
-    const Sample* values_;
+    const Index* index_;
+    const Sample* value_;
 };
 
 // The same matrix in tiles.
@@ -134,12 +137,13 @@ private:
 };
 
 template <class Matrix>
-void run_sparse(const Context<typename Matrix::Sample>& context, const format::Stage& stage) {
+DIRACFLOW_NOINLINE void run_sparse(const Context<typename Matrix::Sample>& context,
+                                   const format::Stage& stage) {
     using Walk = typename Matrix::Walk;
     using Cell = typename Matrix::Cell;
-    const Matrix matrix(context.plan, stage);
+    Matrix matrix(context.plan, stage);
     const Finish<Walk> finish(context, stage);
-    Cell* const source[1] = {Walk::cells(context, stage.source[0])};
+    Cell* const source[1] = {settled(Walk::cells(context, stage.source[0]))};
     Cell* target = Walk::cells(context, stage.target[0]);
     const size_t count = cell_count<Walk>(stage.rows);
     for (size_t k = 0; k < count; ++k) {
@@ -152,11 +156,11 @@ void run_sparse(const Context<typename Matrix::Sample>& context, const format::S
 // Clenshaw's recurrence: b(k) = c(k) x + M b(k + 1) - b(k + 2), and the sum is b(0) with M halved.
 // Each b(k) overwrites b(k + 2), so the two buffers take turns and the targets come last.
 template <class Matrix>
-void run_chebyshev(const Context<typename Matrix::Sample>& context, const format::Stage& stage) {
+DIRACFLOW_NOINLINE void run_chebyshev(const Context<typename Matrix::Sample>& context,
+                                      const format::Stage& stage) {
     using Walk = typename Matrix::Walk;
     using Cell = typename Matrix::Cell;
     using Sample = typename Matrix::Sample;
-    const Matrix matrix(context.plan, stage);
     const format::Slot spare[2] = {stage.add, stage.add + format::padded(stage.rows)};
     const Cell* x = Walk::cells(context, stage.source[0]);
     const Cell* y = Walk::cells(context, stage.source[1]);
@@ -178,6 +182,7 @@ void run_chebyshev(const Context<typename Matrix::Sample>& context, const format
             }
             continue;
         }
+        Matrix matrix(context.plan, stage);
         const Cell share = splat<Cell>(step == 0 ? Sample(0.5F) : Sample(1));
         for (size_t k = 0; k < count; ++k) {
             Cell sums[2] = {};
