@@ -19,15 +19,17 @@ double mcu_cost(const StageSize& size) {
     case format::scale:
         return 12 * rows;
     case format::sparse:
-        return 7 * size.entries + 22 * rows;
+        return 7 * size.entries + 14 * rows;
     case format::chebyshev:
-        return (stage.steps - 1) * (11 * size.entries + 30 * rows) + 16 * rows;
+        return (stage.steps - 1) * (10 * size.entries + 25 * rows) + 16 * rows;
     case format::mix:
         return 20 * rows;
     case format::adapt:
         return 60 * rows * (rows + 15);
+    case format::dense:
+        return (takes_pair(stage) ? 4.1 : 3.8) * size.entries + 10 * rows;
     default:
-        return (takes_pair(stage) ? 4.3 : 2.9) * size.entries + 12 * rows;
+        return (takes_pair(stage) ? 4.1 : 3.1) * size.entries + 10 * rows;
     }
 }
 
@@ -43,8 +45,8 @@ double host_arithmetic(const StageSize& size, double wide) {
     case format::sparse:
         return size.tiles > 0 ? 2.5 * size.tiles + 3 * blocks : 1.3 * size.entries + 3 * rows;
     case format::chebyshev:
-        return (stage.steps - 1) * (size.tiles > 0 ? 3.5 * size.tiles + 5 * blocks + 20
-                                                   : 2 * size.entries + 6 * rows);
+        return (stage.steps - 1) *
+               (size.tiles > 0 ? 3.5 * size.tiles + 5 * blocks + 20 : 2 * size.entries + 6 * rows);
     case format::panels:
         return vectors + 20 * blocks;
     case format::mix:
@@ -84,7 +86,7 @@ double program_cost(const std::vector<StageSize>& stages, Target target, Precisi
     double cost = 0;
     for (const StageSize& size : stages) {
         const double fetching = streamed_bytes(size, wide) / 64 * line_cost(footprint);
-        cost += target == Target::mcu ? 60 + mcu_cost(size)
+        cost += target == Target::mcu ? 80 + mcu_cost(size)
                                       : 20 + std::max(host_arithmetic(size, wide), fetching);
     }
     return cost;
