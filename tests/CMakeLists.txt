@@ -32,3 +32,8 @@ foreach(suite runtime design io cli)
 endforeach()
 
 add_subdirectory(bench)
+
+# These build their own programs, which a sanitizer in this build would not see.
+if(NOT DIRACFLOW_SANITIZED)
+    add_subdirectory(firmware)
+endif()

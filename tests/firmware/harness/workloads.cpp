@@ -1,0 +1,126 @@
+#include "harness/workloads.hpp"
+
+#include "design/names.hpp"
+#include "io/network_tables.hpp"
+
+namespace diracflow::test {
+namespace {
+
+constexpr std::uint32_t common_steps = TRIAL_FRAMES | TRIAL_DROPOUTS | TRIAL_BATCH;
+
+bool is_circuit_filter(FilterKind filter) {
+    return filter == FilterKind::ohm || filter == FilterKind::kirchhoff;
+}
+
+std::string trial_name(const DesignOptions& options, const std::string& suffix) {
+    return std::string(name_of(options.filter)) + "_" + name_of(options.engine) + "_" + suffix;
+}
+
+Trial whole_trial(const DesignOptions& options, const std::string& suffix) {
+    const bool circuit = is_circuit_filter(options.filter);
+    Network network;
+    Random random(3);
+    add_random_patch(network, random, "p", 3, 3, true);
+    Buffer plan = design(circuit ? square_mesh(4) : network, options);
+    const std::uint32_t steps = common_steps | (circuit ? TRIAL_HEALTH : 0) |
+                                (describe(plan).retunable ? TRIAL_SPECTRUM : 0);
+    return {trial_name(options, suffix), steps, std::move(plan)};
+}
+
+// Two channels in three are wired, through amplifiers.
+Trial partly_wired_trial(Engine engine) {
+    const Network network = square_mesh(4);
+    DesignOptions options = mcu_options(FilterKind::ohm, engine);
+    const std::vector<std::string> channels = network.channel_names();
+    for (std::size_t k = 0; k < channels.size(); ++k) {
+        if (k % 3 != 1) {
+            const bool voltage = k < network.nodes().size();
+            options.sensors.push_back({channels[k], 0, "", -0.5, voltage ? 0.25 : 1e-4});
+        }
+    }
+    return {trial_name(options, "partly_wired"), common_steps, design(network, options)};
+}
+
+// A fan of triangles with a tail, so that nodes, edges and faces each take every remainder.
+Network fan_with_tail(std::size_t size) {
+    Network network;
+    Random random(size);
+    const auto join = [&](const std::string& from, const std::string& to) {
+        network.add_resistor(from, to, "", random.uniform(470, 4700));
+    };
+    join("hub", "0");
+    for (std::size_t k = 1; k <= size; ++k) {
+        join("hub", std::to_string(k));
+        join(std::to_string(k - 1), std::to_string(k));
+        join("tail" + std::to_string(k), k == 1 ? "hub" : "tail" + std::to_string(k - 1));
+    }
+    return network;
+}
+
+} // namespace
+
+Network drifter_network() {
+    const io::Warn ignore = [](const std::string&) {};
+    Network network = io::read_edge_list(data_path("drifters/edges.csv"), ignore, "");
+    io::read_faces(data_path("drifters/faces.csv"), network, ignore);
+    return network;
+}
+
+DesignOptions mcu_options(FilterKind filter, Engine engine) {
+    DesignOptions options;
+    options.filter = filter;
+    options.engine = engine;
+    options.target = Target::mcu;
+    if (is_circuit_filter(filter)) {
+        options.sigma_node = 10e-3;
+        options.sigma_edge = 5e-6;
+        options.sigma_face = 5e-6;
+    } else if (filter == FilterKind::dirac) {
+        options.gamma = 2.82;
+        options.z = 0.95;
+    } else {
+        options.gamma = 20;
+    }
+    return options;
+}
+
+Trials everyday_trials() {
+    Trials trials;
+    for (const Engine engine : {Engine::spectral, Engine::sparse}) {
+        for (const FilterKind filter :
+             {FilterKind::dirac, FilterKind::ohm, FilterKind::kirchhoff}) {
+            DesignOptions options = mcu_options(filter, engine);
+            trials.push_back(whole_trial(options, "mcu"));
+            options.target = Target::host;
+            trials.push_back(whole_trial(options, "host"));
+        }
+        trials.push_back(partly_wired_trial(engine));
+    }
+    trials.push_back(whole_trial(mcu_options(FilterKind::adaptive, Engine::spectral), "mcu"));
+
+    for (DesignOptions options : {mcu_options(FilterKind::dirac, Engine::spectral),
+                                  mcu_options(FilterKind::ohm, Engine::sparse)}) {
+        options.precision = Precision::f64;
+        trials.push_back(whole_trial(options, "f64"));
+    }
+    return trials;
+}
+
+Trials remainder_trials() {
+    Trials trials;
+    for (std::size_t size = 1; size <= 16; ++size) {
+        Network network = fan_with_tail(size);
+        network.fill_triangles();
+        for (const Engine engine : {Engine::spectral, Engine::sparse}) {
+            for (const FilterKind filter : {FilterKind::dirac, FilterKind::ohm}) {
+                DesignOptions options = mcu_options(filter, engine);
+                options.target = size % 2 == 0 ? Target::host : Target::mcu;
+                trials.push_back({trial_name(options, std::to_string(size)),
+                                  TRIAL_FRAMES | TRIAL_BATCH, design(network, options)});
+            }
+        }
+    }
+    return trials;
+}
+
+} // namespace diracflow::test
