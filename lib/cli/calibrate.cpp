@@ -178,6 +178,7 @@ Command calibrate_command() {
             options.push_back(option);
         }
     }
+    options.front().help = "A SPICE netlist or a CSV edge list, with nominal values";
     options.insert(
         options.end(),
         {{"FRAMES", "FILE", "The recording, or - for standard input", &arguments->frames, true},

@@ -137,11 +137,17 @@ private:
     arma::uvec channels_;
 };
 
-// The upper Cholesky factor of information + I / spread^2.
-arma::mat posterior_factor(arma::mat information, double spread) {
+// How firmly each t is held to 0. Well outside the tolerance the hold lets go: that is a wrong
+// part, and pulling it back would bend its neighbours.
+arma::vec prior_precision(const arma::vec& t, double spread) {
+    return 1 / arma::square(arma::clamp(arma::abs(t) / 3, spread, arma::datum::inf));
+}
+
+// The upper Cholesky factor of information + diag(prior).
+arma::mat posterior_factor(arma::mat information, const arma::vec& prior) {
     information = arma::symmatu(information);
     // Rounding can take a direction that the recording does not see just below zero.
-    information.diag() += 1 / (spread * spread) + 1e-12 * information.diag();
+    information.diag() += prior + 1e-12 * information.diag();
     arma::mat factor;
     if (!information.is_finite() || !arma::chol(factor, information)) {
         throw Error("the fit is beyond double precision: check the sigmas and the readings' units");
@@ -187,8 +193,9 @@ bool descend(const ResistorFit& fit, NormalEquations& equations, double spread, 
     double damping = 1;
     arma::vec previous(t.n_elem, arma::fill::zeros);
     for (int count = 1; count <= most_calibration_steps; ++count) {
-        const arma::mat factor = posterior_factor(equations.information, spread);
-        const arma::vec pull = equations.gradient - t / (spread * spread);
+        const arma::vec prior = prior_precision(t, spread);
+        const arma::mat factor = posterior_factor(equations.information, prior);
+        const arma::vec pull = equations.gradient - prior % t;
         const arma::vec half = arma::solve(arma::trimatl(factor.t()), pull, arma::solve_opts::fast);
         const arma::vec step = arma::solve(arma::trimatu(factor), half, arma::solve_opts::fast);
         // A step that turns back has overshot.
@@ -211,17 +218,18 @@ bool descend(const ResistorFit& fit, NormalEquations& equations, double spread, 
 void assess_resistors(Calibration& result, const ResistorFit& fit, const arma::vec& t,
                       const arma::mat& information, double tolerance) {
     const double spread = spread_of(tolerance);
+    const arma::vec prior = prior_precision(t, spread);
     // Where the noise is larger than stated, so are the errors.
     const arma::mat factor =
-        posterior_factor(information / std::max(1.0, result.misfit_after), spread);
+        posterior_factor(information / std::max(1.0, result.misfit_after), prior);
     const arma::vec errors =
         arma::sqrt(arma::sum(arma::square(arma::inv(arma::trimatu(factor))), 1));
     for (arma::uword k = 0; k < t.n_elem; ++k) {
         const double change = std::expm1(-t[k]);
-        result.resistors.push_back(
-            {fit.edges()[k], change, errors[k],
-             errors[k]<spread / 2, std::abs(change)> tolerance + 4 * errors[k]});
-        result.combinations += std::max(0.0, 1 - std::pow(errors[k] / spread, 2));
+        result.resistors.push_back({fit.edges()[k], change, errors[k],
+                                    errors[k] * std::sqrt(prior[k]) < 0.5,
+                                    std::abs(change) > tolerance + 4 * errors[k]});
+        result.combinations += std::max(0.0, 1 - errors[k] * errors[k] * prior[k]);
     }
 }
 

@@ -51,9 +51,13 @@ std::vector<Hypothesis> best_of(std::vector<Hypothesis> all, const Explanation& 
         return fault < ahead && (ahead == Fault::resistor || ahead == Fault::gain) ? one_channel
                                                                                    : 0;
     };
-    std::stable_sort(all.begin(), all.end(), [](const Hypothesis& a, const Hypothesis& b) {
-        return std::pair(a.fault, a.misfit) < std::pair(b.fault, b.misfit);
-    });
+    // Of two units, the right one leaves the noise as large as the sigmas say, and not far smaller.
+    const auto rank = [](const Hypothesis& each) {
+        const bool too_quiet = each.fault == Fault::unit && each.misfit < 0.5;
+        return std::pair(each.fault, too_quiet ? arma::datum::inf : each.misfit);
+    };
+    std::stable_sort(all.begin(), all.end(),
+                     [&](const Hypothesis& a, const Hypothesis& b) { return rank(a) < rank(b); });
     std::vector<Hypothesis> equals;
     std::set<std::string> places;
     for (Hypothesis& hypothesis : all) {

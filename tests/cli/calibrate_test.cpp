@@ -164,6 +164,10 @@ TEST_CASE("calibrate: a wrong part or a wrong sensor is not passed off as tolera
                "outside the tolerance of 5%: R3");
     CHECK(largest_fit_error(setup) < 0.01);
 
+    setup.built.set_weight(2, 1 / 47.0);
+    run_calibration(setup, setup.record(50), sigma_flags);
+    CHECK(largest_fit_error(setup) < 0.03);
+
     setup.built = setup.nominal;
     Rows frames = setup.record(300);
     for (std::vector<double>& frame : frames) {

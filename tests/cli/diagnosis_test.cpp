@@ -50,6 +50,7 @@ TEST_CASE("diagnosis: a wrong unit") {
                      "the sensor on i(R1) is in the wrong unit: it reads 1000 times");
     check_misreading("i(", 1000, "every current sensor is in the wrong unit: it reads 1000 times");
     check_misreading("v(", 1000, "every voltage sensor is in the wrong unit: it reads 1000 times");
+    check_misreading("v(", 1e-3, "every voltage sensor is in the wrong unit: it reads 0.001 times");
     Setup setup(mesh_netlist(5));
     check_says(
         closing_words(setup, misread(setup, setup.record(100), "v(n2_2)", 1e-3), both_laws[0]),
