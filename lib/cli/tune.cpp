@@ -75,8 +75,10 @@ void explain_tuning(const TuneArguments& a, const Network& network, const Tuning
     }
     const std::vector<double>& gammas = a.grid.gammas;
     if (gammas.size() > 1 && tuning.best.gamma == *std::max_element(gammas.begin(), gammas.end())) {
-        warn(std::string("that is the largest gamma tried: --gamma takes a list of larger ones") +
-             (a.truth.empty() ? ". Sigmas that are too large also lead there" : ""));
+        warn("that is the largest gamma tried: --gamma takes a list of larger ones");
+    }
+    if (a.truth.empty() && tuning.best.error == 0) {
+        warn("the estimate fell below zero: the recording seems less noisy than the sigmas say");
     }
     if (network.resistive()) {
         warn("on a circuit, ohm and kirchhoff remove far more noise, and need no tuning");

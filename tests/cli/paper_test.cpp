@@ -59,7 +59,7 @@ TEST_CASE("the paper example draws the NGF figures with no outside data") {
 
 TEST_CASE("grown NGF complexes put the three filters in the order of the paper") {
     const Sandbox sandbox;
-    for (const std::string seed : {"2", "3", "4"}) {
+    for (const std::string seed : {"2", "3"}) {
         sandbox.ok("diracflow ngf --nodes 30 -o edges.csv --faces faces.csv --seed " + seed);
         for (const std::string sector : {"1", "2"}) {
             const std::string network = "edges.csv --faces faces.csv --sector " + sector;

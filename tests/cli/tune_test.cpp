@@ -112,6 +112,11 @@ TEST_CASE("tune says what it lacks") {
     refuses("noisy.csv", 2, "--truth");
     refuses("noisy.csv --truth truth.csv --z 0,1", 2, "z must");
     refuses("truth.csv --truth truth.csv", 1, "no noise");
+    CHECK(contains(sandbox
+                       .shell(std::string("diracflow tune ") + tuned_network +
+                              "noisy.csv --sigma-node 9 --sigma-edge 9 --sigma-face 9")
+                       .err,
+                   "less noisy than the sigmas"));
     sandbox.ok("head -3 truth.csv >short.csv");
     refuses("noisy.csv --truth short.csv", 1, "short.csv: the truth has 2 frames");
 }
