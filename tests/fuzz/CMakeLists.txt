@@ -3,6 +3,8 @@
 cmake_minimum_required(VERSION 3.21)
 project(diracflow_fuzz LANGUAGES CXX)
 
+find_package(dragonbox REQUIRED)
+find_package(FastFloat REQUIRED)
 find_package(fmt REQUIRED)
 get_filename_component(root ../.. ABSOLUTE)
 set(CMAKE_CXX_STANDARD 17)
@@ -28,6 +30,7 @@ foreach(name description names network plan_image runner)
     list(APPEND readers ${root}/lib/design/${name}.cpp)
 endforeach()
 add_library(readers OBJECT ${readers})
+target_link_libraries(readers PRIVATE dragonbox::dragonbox FastFloat::fast_float)
 set_target_properties(readers PROPERTIES UNITY_BUILD ON)
 
 add_executable(fuzz entry.cpp plan.cpp readers.cpp)
