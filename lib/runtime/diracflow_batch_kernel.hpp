@@ -110,19 +110,19 @@ template <class Sample, bool pair>
 void run_transposed(const Context<Sample>& context, const format::Stage& stage) {
     using Walk = AcrossFrames<Sample>;
     constexpr size_t lanes = width<Sample>;
-    for (size_t column = 0; column < stage.rows; column += format::group) {
-        Vector<Sample> parts[2][format::group][lanes];
+    for (size_t column = 0; column < stage.rows; column += sum_pairs) {
+        Vector<Sample> parts[2][sum_pairs][lanes];
         for (size_t lane = 0; lane < lanes; ++lane) {
-            Vector<Sample> sums[2][format::group] = {};
+            Vector<Sample> sums[2][sum_pairs] = {};
             column_dots<Walk, pair>(context, stage, column, lane, pair ? lanes : 2 * lanes, sums);
             DIRACFLOW_UNROLL
-            for (size_t j = 0; j < format::group; ++j) {
+            for (size_t j = 0; j < sum_pairs; ++j) {
                 parts[0][j][lane] = sums[0][j];
                 parts[1][j][lane] = sums[1][j];
             }
         }
         for (size_t side = 0; side < (pair ? 2 : 1); ++side) {
-            for (size_t j = 0; j < format::group; ++j) {
+            for (size_t j = 0; j < sum_pairs; ++j) {
                 Vector<Sample>* part = parts[side][j];
                 DIRACFLOW_UNROLL
                 for (size_t half = lanes / 2; half != 0; half /= 2) {

@@ -23,6 +23,13 @@ inline constexpr bool has_vector_kernels = true;
 inline constexpr bool has_vector_kernels = false;
 #endif
 
+// How many pairs of sums a dense loop keeps going. Helium has only eight vector registers.
+#if defined(DIRACFLOW_HELIUM)
+inline constexpr size_t sum_pairs = 2;
+#else
+inline constexpr size_t sum_pairs = 4;
+#endif
+
 // Asks the processor itself: __builtin_cpu_supports would bring in global state.
 inline diracflow_kernel best_kernel() {
 #if defined(DIRACFLOW_X86)

@@ -20,7 +20,7 @@ DIRACFLOW_INLINE void dense_strip(const Context<typename Walk::Sample>& context,
         const Cell yj = Walk::row(y, pair || j + 1 == stage.columns ? j : j + 1);
         DIRACFLOW_UNROLL
         for (size_t k = 0; k < height; ++k) {
-            const Cell entry = Walk::factor(column, k);
+            const Cell entry = loaded(Walk::factor(column, k));
             sums[0][k] = multiply_add(entry, xj, sums[0][k]);
             sums[1][k] =
                 multiply_add(pair ? entry : Walk::factor(column + stride, k), yj, sums[1][k]);
@@ -56,17 +56,17 @@ void run_dense(const Context<typename Walk::Sample>& context, const format::Stag
             first = 3;
         }
     }
-    for (; first < count; first += 4) {
-        dense_strip<Walk, 4, pair>(context, stage, first);
+    for (; first < count; first += sum_pairs) {
+        dense_strip<Walk, sum_pairs, pair>(context, stage, first);
     }
 }
 
-// The dot products of one group of columns with the two sources, over the cells from `first` by
+// The dot products of `sum_pairs` columns with the two sources, over the cells from `first` by
 // `step`. A single source is taken as two: its cells at `first` and half a step later.
 template <class Walk, bool pair>
 DIRACFLOW_INLINE void column_dots(const Context<typename Walk::Sample>& context,
                                   const format::Stage& stage, size_t column, size_t first,
-                                  size_t step, typename Walk::Cell (&sums)[2][format::group]) {
+                                  size_t step, typename Walk::Cell (&sums)[2][sum_pairs]) {
     using Cell = typename Walk::Cell;
     const size_t stride = format::padded(stage.columns);
     const auto* entries = samples_at(context, stage.values) + column * stride;
@@ -76,16 +76,19 @@ DIRACFLOW_INLINE void column_dots(const Context<typename Walk::Sample>& context,
     const size_t later = pair ? 0 : step / 2;
     size_t k = first;
     for (; k + later < count; k += step) {
+        const Cell xk = loaded(x[k]);
+        const Cell yk = loaded(y[k + later]);
         DIRACFLOW_UNROLL
-        for (size_t j = 0; j < format::group; ++j) {
-            sums[0][j] = multiply_add(Walk::factor(entries + j * stride, k), x[k], sums[0][j]);
-            sums[1][j] = multiply_add(Walk::factor(entries + j * stride, k + later), y[k + later],
-                                      sums[1][j]);
+        for (size_t j = 0; j < sum_pairs; ++j) {
+            const Cell entry = loaded(Walk::factor(entries + j * stride, k));
+            sums[0][j] = multiply_add(entry, xk, sums[0][j]);
+            sums[1][j] = multiply_add(pair ? entry : Walk::factor(entries + j * stride, k + later),
+                                      yk, sums[1][j]);
         }
     }
     if constexpr (!pair) {
         DIRACFLOW_UNROLL
-        for (size_t j = 0; j < format::group; ++j) {
+        for (size_t j = 0; j < sum_pairs; ++j) {
             if (k < count) {
                 sums[0][j] = multiply_add(Walk::factor(entries + j * stride, k), x[k], sums[0][j]);
             }

@@ -68,14 +68,14 @@ DIRACFLOW_INLINE Sample lane_sum(Cell cell) {
 
 template <class Sample, bool pair>
 void run_transposed(const Context<Sample>& context, const format::Stage& stage) {
-    for (size_t column = 0; column < stage.rows; column += format::group) {
-        Vector<Sample> sums[2][format::group] = {};
+    for (size_t column = 0; column < stage.rows; column += sum_pairs) {
+        Vector<Sample> sums[2][sum_pairs] = {};
         column_dots<AlongRows<Sample>, pair>(context, stage, column, 0, pair ? 1 : 2, sums);
         DIRACFLOW_UNROLL
         for (size_t side = 0; side < (pair ? 2 : 1); ++side) {
             Sample* target = context.scratch + stage.target[side] + column;
             DIRACFLOW_UNROLL
-            for (size_t j = 0; j < format::group; ++j) {
+            for (size_t j = 0; j < sum_pairs; ++j) {
                 target[j] = lane_sum<Sample>(sums[side][j]);
             }
         }

@@ -11,7 +11,7 @@ public:
     DIRACFLOW_INLINE Finish(const Context<Sample>& context, const format::Stage& stage)
         : scale_(stage.scale != 0 ? samples_at(context, stage.scale) : nullptr),
           add_(stage.add != 0 ? Walk::cells(context, stage.add) : nullptr),
- mask_(stage.uniform != 0 ? 0 : ~size_t{0}) {}
+          mask_(stage.uniform != 0 ? 0 : ~size_t{0}) {}
 
     DIRACFLOW_INLINE Cell operator()(Cell value, size_t cell) const {
         const Cell add = add_ != nullptr ? add_[cell] : Cell{};

@@ -10,6 +10,17 @@ DIRACFLOW_INLINE Cell splat(Sample value) {
     return value - Cell{}; // exact, -0 included, so it compiles to a broadcast alone
 }
 
+// Keeps a cell in a register. For Helium, GCC 12 otherwise loads it again for each use.
+template <class Cell>
+DIRACFLOW_INLINE Cell loaded(Cell cell) {
+#if defined(DIRACFLOW_HELIUM)
+    if constexpr (sizeof(Cell) == 16) {
+        __asm__("" : "+w"(cell));
+    }
+#endif
+    return cell;
+}
+
 // A cell is one row: of one frame if Cell is Sample, else of a frame in each lane.
 template <class S, class C>
 struct RowWalk {
