@@ -28,23 +28,40 @@ std::vector<double> test_result(Runner& runner, const std::vector<double>& frame
     return result;
 }
 
+// An output is its reading plus a correction, so it is rounded at the size of both. That holds even
+// where no change of the inputs moves it: say, where the correction cancels the reading.
+std::vector<double> least_tolerances(const TestVector& test, const Description& description,
+                                     double share) {
+    std::unordered_map<std::string, double> values;
+    for (std::size_t k = 0; k < test.input.size(); ++k) {
+        const Sensor& sensor = description.options.sensors[k];
+        values[description.inputs[k]] =
+            std::abs(sensor.gain * test.input[k]) + std::abs(sensor.offset);
+    }
+    std::vector<double> tolerances(test.output.size());
+    for (std::size_t k = 0; k < tolerances.size(); ++k) {
+        tolerances[k] = 4 * share * (std::abs(test.output[k]) + values[description.outputs[k]]);
+    }
+    return tolerances;
+}
+
 } // namespace
 
-TestVector test_vector(const Buffer& plan, const std::vector<Sensor>& sensors) {
+TestVector test_vector(const Buffer& plan, const Description& description) {
     Runner runner(plan);
     runner.use_kernel(DIRACFLOW_KERNEL_PLAIN);
     Random random(1);
     TestVector test;
-    test.input = test_frame(sensors, random);
+    test.input = test_frame(description.options.sensors, random);
     test.output = test_result(runner, test.input);
-    test.tolerance.assign(test.output.size(), 0);
+    const double nudge = runner.info().sample_bytes == sizeof(float) ? 0x1p-20 : 0x1p-49;
+    test.tolerance = least_tolerances(test, description, nudge);
 
     // Kernels differ in the order of their sums and in fused multiplies. Moving the last bits of
     // the inputs draws every rounding error afresh, so it shows how far rounding alone moves each
     // output, however well or badly that output is conditioned.
     constexpr int trials = 32;
     constexpr double margin = 16;
-    const double nudge = runner.info().sample_bytes == sizeof(float) ? 0x1p-20 : 0x1p-49;
     for (int trial = 0; trial < trials; ++trial) {
         std::vector<double> frame = test.input;
         for (double& reading : frame) {
@@ -53,9 +70,7 @@ TestVector test_vector(const Buffer& plan, const std::vector<Sensor>& sensors) {
         const std::vector<double> result = test_result(runner, frame);
         for (std::size_t k = 0; k < result.size(); ++k) {
             const double moved = std::abs(result[k] - test.output[k]);
-            // A large constant part can hide the nudge, and still be rounded.
-            const double floor = nudge * std::abs(test.output[k]);
-            test.tolerance[k] = std::max({test.tolerance[k], margin * moved, floor});
+            test.tolerance[k] = std::max(test.tolerance[k], margin * moved);
         }
     }
     return test;

@@ -12,6 +12,6 @@ struct TestVector {
 };
 
 // The same for a given plan on every machine. Throws Error if the plan refuses the frame.
-TestVector test_vector(const Buffer& plan, const std::vector<Sensor>& sensors);
+TestVector test_vector(const Buffer& plan, const Description& description);
 
 } // namespace diracflow

@@ -207,7 +207,7 @@ std::string sample_array(const Export& job, const std::string& declarator,
 std::string source_text(const Export& job) {
     std::string text = job.fill(source_template, byte_rows(job.plan));
     if (job.options.self_test) {
-        const TestVector test = test_vector(job.plan, job.description.options.sensors);
+        const TestVector test = test_vector(job.plan, job.description);
         text += sample_array(job, "{name}_test_input[{NAME}_INPUTS]", test.input);
         text += sample_array(job, "{name}_test_output[{NAME}_OUTPUTS]", test.output);
         text += sample_array(job, "{name}_test_tolerance[{NAME}_OUTPUTS]", test.tolerance);

@@ -60,7 +60,7 @@ std::string run_on_host(const Trials& trials) {
     for (const Trial& subject : trials) {
         const Description description = describe(subject.plan);
         const Buffer plan = strip(subject.plan);
-        const std::vector<double> doubles = test_vector(plan, description.options.sensors).input;
+        const std::vector<double> doubles = test_vector(plan, description).input;
         const std::vector<float> floats(doubles.begin(), doubles.end());
         const bool single = description.options.precision == Precision::f32;
         const trial entry{subject.name.c_str(),
