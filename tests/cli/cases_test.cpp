@@ -1,0 +1,70 @@
+// Runs every folder of tests/cases through the command. Their expected values come from dense
+// double-precision NumPy.
+#include "support/sandbox.hpp"
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <filesystem>
+#include <map>
+#include <sstream>
+
+namespace diracflow::test {
+namespace {
+
+using CaseColumns = std::map<std::string, std::vector<double>>;
+
+CaseColumns case_columns(const std::string& csv) {
+    std::istringstream lines(csv);
+    std::vector<std::string> names;
+    CaseColumns columns;
+    for (std::string line; std::getline(lines, line);) {
+        std::istringstream cells(line);
+        const bool header = names.empty();
+        std::size_t k = 0;
+        for (std::string cell; std::getline(cells, cell, ','); ++k) {
+            if (header) {
+                names.push_back(cell);
+            } else {
+                columns[names.at(k)].push_back(std::stod(cell));
+            }
+        }
+    }
+    return columns;
+}
+
+void check_case(const Sandbox& box, const std::string& more, double tolerance) {
+    INFO(more);
+    box.ok("diracflow design $(cat design.args) -o case.plan " + more);
+    const CaseColumns result = case_columns(box.ok("diracflow filter case.plan frames.csv"));
+    const CaseColumns expected = case_columns(box.read("expected.csv"));
+    REQUIRE(result.size() == expected.size());
+    const bool circuit = box.exists("bridge.cir");
+    for (const auto& [name, values] : expected) {
+        const double unit = circuit && name[0] == 'i' ? 1e-3 : 1;
+        REQUIRE(result.at(name).size() == values.size());
+        for (std::size_t row = 0; row < values.size(); ++row) {
+            CHECK_MESSAGE(std::abs(result.at(name)[row] - values[row]) < tolerance * unit, name);
+        }
+    }
+}
+
+} // namespace
+
+TEST_CASE("the worked cases give their expected frames") {
+    int cases = 0;
+    for (const auto& folder : std::filesystem::directory_iterator(source_path("tests/cases"))) {
+        INFO(folder.path().filename().string());
+        const Sandbox box;
+        std::filesystem::copy(folder.path(), box.path(""));
+        check_case(box, "", 2e-6);
+        check_case(box, "--precision f64 --target mcu", 1e-10);
+        if (box.exists("bridge.cir") || contains(box.read("design.args"), "dirac")) {
+            check_case(box, "--engine sparse", 2e-5);
+        }
+        ++cases;
+    }
+    CHECK(cases >= 8);
+}
+
+} // namespace diracflow::test
