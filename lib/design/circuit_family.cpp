@@ -68,7 +68,7 @@ public:
 
     // Noise alone shows how exact H is, and so how small a pivot can be believed. Source values
     // are not known, so signals are tried at the full scale of a good converter.
-    Trial run_trial(const Buffer& plan) const {
+    Trial run_trial(const Buffer& plan, double accepted) const {
         constexpr double full_scale = 16384; // sigmas
         Runner runner(plan, DIRACFLOW_KERNEL_PLAIN);
         Random random(5);
@@ -92,8 +92,8 @@ public:
             on_noise = std::max(on_noise, frame % 3 == 0 ? error : 0);
         }
         const bool single = problem.options.precision == Precision::f32;
-        // The error on noise grows with a fault's size, so it is held to a tighter limit.
-        trial.excess = std::max(trial.error, 20 * on_noise) / (single ? tolerated_sigmas : 1e-6);
+        // The error on noise limits which dropouts can be estimated, so it is held tighter.
+        trial.excess = std::max(trial.error / accepted, on_noise / 5e-5) * (single ? 1 : 1e4);
         trial.pivot_floor = std::clamp(10 * on_noise, single ? 1e-5 : 1e-10, 0.05);
         return trial;
     }
@@ -168,6 +168,8 @@ struct CircuitMethod {
     Engine engine;
     const char* name;
     void (*build)(const Problem&, const Estimator&, int passes, StageBuilder&, bool sketch);
+    // In sigmas. A correction's error grows when readings are missing, so it gets less room.
+    double accepted = 0.004;
 };
 
 Form circuit_form(const std::shared_ptr<const CircuitFilter>& filter, CircuitMethod method,
@@ -178,7 +180,7 @@ Form circuit_form(const std::shared_ptr<const CircuitFilter>& filter, CircuitMet
                   filter->add_health(builder);
                   method.build(filter->problem, filter->estimator, passes, builder, sketch);
               },
-              [=](const Buffer& plan) { return filter->run_trial(plan); }};
+              [=](const Buffer& plan) { return filter->run_trial(plan, method.accepted); }};
     if (passes < 3) {
         form.refinement = [=] { return circuit_form(filter, method, passes + 1); };
     }
@@ -200,8 +202,8 @@ Family circuit_family(const Problem& problem) {
     Family family;
     family.reported_error = tolerated_sigmas;
     if (problem.options.filter == FilterKind::kirchhoff) {
-        family.forms.push_back(
-            circuit_form(filter, {Engine::spectral, "thin basis", build_thin_basis}, 1));
+        family.forms.push_back(circuit_form(
+            filter, {Engine::spectral, "thin basis", build_thin_basis, tolerated_sigmas}, 1));
     }
     family.forms.push_back(
         circuit_form(filter, {Engine::spectral, "folded basis", build_folded_basis}, 1));
