@@ -68,7 +68,7 @@ public:
 
     // Noise alone shows how exact H is, and so how small a pivot can be believed. Source values
     // are not known, so signals are tried at the full scale of a good converter.
-    Trial run_trial(const Buffer& plan, double accepted) const {
+    Trial run_trial(const Buffer& plan, bool corrects) const {
         constexpr double full_scale = 16384; // sigmas
         Runner runner(plan, DIRACFLOW_KERNEL_PLAIN);
         Random random(5);
@@ -92,9 +92,15 @@ public:
             on_noise = std::max(on_noise, frame % 3 == 0 ? error : 0);
         }
         const bool single = problem.options.precision == Precision::f32;
-        // The error on noise limits which dropouts can be estimated, so it is held tighter.
+        // A correction's error grows when readings are missing, so it gets less room. The error on
+        // noise limits which dropouts can be estimated, so it gets least.
+        const double accepted = corrects ? tolerated_sigmas / 5 : tolerated_sigmas;
         trial.excess = std::max(trial.error / accepted, on_noise / 5e-5) * (single ? 1 : 1e4);
-        trial.pivot_floor = std::clamp(10 * on_noise, single ? 1e-5 : 1e-10, 0.05);
+        // A projection's residual holds the outputs' rounding. In a filled reading that becomes
+        // error / sqrt(pivot) standard errors, which must stay under a fifth.
+        const double amplified = corrects ? 0 : std::pow(5 * trial.error, 2);
+        trial.pivot_floor =
+            std::clamp(std::max(10 * on_noise, amplified), single ? 1e-5 : 1e-10, 0.05);
         return trial;
     }
 
@@ -168,8 +174,7 @@ struct CircuitMethod {
     Engine engine;
     const char* name;
     void (*build)(const Problem&, const Estimator&, int passes, StageBuilder&, bool sketch);
-    // In sigmas. A correction's error grows when readings are missing, so it gets less room.
-    double accepted = 0.004;
+    bool corrects = true; // as opposed to projecting
 };
 
 Form circuit_form(const std::shared_ptr<const CircuitFilter>& filter, CircuitMethod method,
@@ -180,7 +185,7 @@ Form circuit_form(const std::shared_ptr<const CircuitFilter>& filter, CircuitMet
                   filter->add_health(builder);
                   method.build(filter->problem, filter->estimator, passes, builder, sketch);
               },
-              [=](const Buffer& plan) { return filter->run_trial(plan, method.accepted); }};
+              [=](const Buffer& plan) { return filter->run_trial(plan, method.corrects); }};
     if (passes < 3) {
         form.refinement = [=] { return circuit_form(filter, method, passes + 1); };
     }
@@ -202,8 +207,8 @@ Family circuit_family(const Problem& problem) {
     Family family;
     family.reported_error = tolerated_sigmas;
     if (problem.options.filter == FilterKind::kirchhoff) {
-        family.forms.push_back(circuit_form(
-            filter, {Engine::spectral, "thin basis", build_thin_basis, tolerated_sigmas}, 1));
+        family.forms.push_back(
+            circuit_form(filter, {Engine::spectral, "thin basis", build_thin_basis, false}, 1));
     }
     family.forms.push_back(
         circuit_form(filter, {Engine::spectral, "folded basis", build_folded_basis}, 1));

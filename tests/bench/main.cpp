@@ -61,6 +61,9 @@ bool run_row(const Row& row, double peak) {
             note +=
                 fmt::format("target {}: {} ", row.target, speed >= row.target ? "met" : "MISSED");
         }
+        if (entrant.ours && work.frames == 1 && timings[0].median > 1.2 * timings[k].median) {
+            note += "AUTO IS OVER 20% BEHIND ";
+        }
         if (entrant.automatic && entrant.design_seconds > 0.2) {
             note += fmt::format("(designed in {:.1f} s)", entrant.design_seconds);
         }

@@ -235,17 +235,16 @@ Row mesh_row(FilterKind filter, std::size_t side, double target, std::size_t fra
 } // namespace
 
 std::vector<Row> all_rows() {
-    return {data_row("dirac, ngf20", 1, "ngf20", 1),
-            mesh_row(FilterKind::dirac, 8, 3),
-            data_row("dirac, drifters", 6, "drifters", 1),
-            mesh_row(FilterKind::dirac, 32, 4),
+    return {data_row("dirac, ngf20", 1, "ngf20", 1), mesh_row(FilterKind::dirac, 8, 3),
+            data_row("dirac, drifters", 6, "drifters", 1), mesh_row(FilterKind::dirac, 32, 4),
             data_row("dirac, drifters, batches of 256", 2, "drifters", 256),
-            mesh_row(FilterKind::ohm, 8, 3),
-            mesh_row(FilterKind::ohm, 16, 2.5),
-            mesh_row(FilterKind::ohm, 100, 1.5),
-            mesh_row(FilterKind::ohm, 100, 5, 256),
-            mesh_row(FilterKind::ohm, 316, 0),
-            mesh_row(FilterKind::kirchhoff, 16, 1)};
+            mesh_row(FilterKind::ohm, 8, 3), mesh_row(FilterKind::ohm, 16, 2.5),
+            mesh_row(FilterKind::ohm, 100, 1.5), mesh_row(FilterKind::ohm, 100, 5, 256),
+            mesh_row(FilterKind::ohm, 316, 0), mesh_row(FilterKind::kirchhoff, 16, 1),
+            // Near where the engines change places, to check the choice between them.
+            mesh_row(FilterKind::dirac, 6, 0), mesh_row(FilterKind::dirac, 10, 0),
+            mesh_row(FilterKind::dirac, 12, 0), mesh_row(FilterKind::ohm, 10, 0),
+            mesh_row(FilterKind::ohm, 12, 0)};
 }
 
 } // namespace diracflow::bench

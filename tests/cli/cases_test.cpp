@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <map>
 #include <sstream>
+#include <vector>
 
 namespace diracflow::test {
 namespace {
