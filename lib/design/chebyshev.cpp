@@ -111,7 +111,8 @@ ChebyshevFit fit_chebyshev(const std::function<Correction(double)>& correction, 
                 fit.terms = terms_in_squares(fit.series, steps, radius);
                 while (fit.series.size() > 2 * steps + 1 &&
                        std::abs(fit.series.back().near) + std::abs(fit.series.back().cross) +
-                               std::abs(fit.series.back().far) < 1e-15) {
+                               std::abs(fit.series.back().far) <
+                           1e-15) {
                     fit.series.pop_back();
                 }
                 return fit;

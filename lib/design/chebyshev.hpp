@@ -1,4 +1,5 @@
-// A smooth response as a Chebyshev series in one sector's Dirac operator, with a bound on its error.
+// A smooth response as a Chebyshev series in one sector's Dirac operator, with a bound on its
+// error.
 #pragma once
 
 #include <diracflow/design/options.hpp>
@@ -15,7 +16,8 @@ struct Correction {
 };
 
 struct ChebyshevFit {
-    // The three corrections in T_k(lambda / radius), to full precision. cross is odd; the rest even.
+    // The three corrections in T_k(lambda / radius), to full precision. cross is odd; the rest
+    // even.
     std::vector<Correction> series;
     // Cut short, and in T_k(2 sigma^2 / radius^2 - 1): near, cross / sigma and far / sigma^2.
     std::vector<double> terms;

@@ -59,7 +59,8 @@ struct Circuit {
 // How many sigmas of current one sigma of voltage drives through each edge.
 std::vector<double> stiffnesses(const Circuit& circuit, const Wiring& wiring) {
     const double volts = median_sigma(wiring, 0, circuit.nodes);
-    const double amperes = median_sigma(wiring, circuit.nodes, circuit.nodes + circuit.edges.size());
+    const double amperes =
+        median_sigma(wiring, circuit.nodes, circuit.nodes + circuit.edges.size());
     std::vector<double> result;
     for (std::size_t e = 0; e < circuit.edges.size(); ++e) {
         const std::size_t input = circuit.input_of[circuit.nodes + e];

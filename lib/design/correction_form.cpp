@@ -13,7 +13,8 @@ SparseRows rows_of(const RowMatrix& matrix, std::size_t first, std::size_t count
                    const std::function<bool(std::size_t column)>& wanted = {}) {
     SparseRows rows;
     for (std::size_t row = first; row < first + count; ++row) {
-        for (RowMatrix::InnerIterator entry(matrix, static_cast<Eigen::Index>(row)); entry; ++entry) {
+        for (RowMatrix::InnerIterator entry(matrix, static_cast<Eigen::Index>(row)); entry;
+             ++entry) {
             rows.add(entry.col(), !wanted || wanted(entry.col()) ? entry.value() : 0);
         }
         rows.end_row();
@@ -56,8 +57,7 @@ public:
         const CircuitModel& model = parts.model;
         View inputs = joined(values_);
         inputs.push_back(format::one);
-        View state =
-            builder.product(rows_of(model.guess, 0, model.unknowns()), inputs);
+        View state = builder.product(rows_of(model.guess, 0, model.unknowns()), inputs);
         state.push_back(format::one);
         std::size_t first = 0;
         std::size_t input = 0;
@@ -214,8 +214,8 @@ View solve_by_factor(const Parts& parts, StageBuilder& builder, const View& righ
         return std::abs(value) * std::sqrt(std::abs(pivots[j] / pivots[i])) > negligible;
     });
     const std::size_t size = right.size();
-    View forward = builder.substitution(rows_of(RowMatrix(-lower), 0, size),
-                                        Numbers(size, 1), picked(right, factor.order()));
+    View forward = builder.substitution(rows_of(RowMatrix(-lower), 0, size), Numbers(size, 1),
+                                        picked(right, factor.order()));
     std::reverse(forward.begin(), forward.end());
     SparseRows later;
     Numbers own;

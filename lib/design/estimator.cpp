@@ -23,7 +23,8 @@ ColumnMatrix gram(const ColumnMatrix& matrix) {
 }
 
 // How far each channel moves in a lawful state that no sensor sees: about 0 if there is none.
-// Inverse iteration with a tiny shift keeps such states and shrinks all others. Sigmas play no part.
+// Inverse iteration with a tiny shift keeps such states and shrinks all others. Sigmas play no
+// part.
 Eigen::VectorXd unseen_motion(const Estimator::Parts& parts) {
     constexpr double shift = 1e-12;
     const ColumnMatrix law = scaled_rows(inverse_or_zero(row_norms(parts.law)), parts.law);

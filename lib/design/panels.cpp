@@ -1,5 +1,6 @@
 // A triangular solve for wide vectors. Consecutive rows are solved against each other offline, so
-// that a block of them is one sum of columns: one multiply-add for each value that any of them uses.
+// that a block of them is one sum of columns: one multiply-add for each value that any of them
+// uses.
 #include "design/stage_builder.hpp"
 
 #include <algorithm>
@@ -20,7 +21,8 @@ std::vector<std::size_t> block_cuts(const SparseRows& earlier) {
         for (std::size_t row = first; row < std::min(rows, first + format::block); ++row) {
             ++columns;
             for (const auto& entry : earlier.row(row)) {
-                if (entry.column < first && std::exchange(seen_from[entry.column], first) != first) {
+                if (entry.column < first &&
+                    std::exchange(seen_from[entry.column], first) != first) {
                     ++columns;
                 }
             }

@@ -15,8 +15,8 @@ public:
     format::Offset store(std::string_view bytes);
     template <class Element>
     format::Offset store(const std::vector<Element>& elements) {
-        return store({reinterpret_cast<const char*>(elements.data()),
-                      elements.size() * sizeof(Element)});
+        return store(
+            {reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
     }
 
     Buffer finish(const format::Header& header) const;

@@ -60,12 +60,12 @@ std::vector<View> filter_frame(SpectralModel& model, StageBuilder& builder,
             std::iota(core.order.begin(), core.order.end(), 0U);
         }
         const Order places = inverse_order(core.order);
-        const View pulled = builder.product(rows_in_order(transposed_rows(view.map.t()), core.order),
-                                            frame[view.far]);
+        const View pulled = builder.product(
+            rows_in_order(transposed_rows(view.map.t()), core.order), frame[view.far]);
         const ViewPair result = core.apply({picked(frame[view.near], core.order), pulled});
         sums[view.near] = builder.scaled(picked(result[0], places), {}, sums[view.near]);
-        sums[view.far] =
-            builder.product(transposed_rows(view.map), picked(result[1], places), {}, sums[view.far]);
+        sums[view.far] = builder.product(transposed_rows(view.map), picked(result[1], places), {},
+                                         sums[view.far]);
     }
     for (const int degree : {0, 1, 2}) {
         const std::size_t count = values[degree].size();
@@ -137,9 +137,10 @@ ViewPair through_half_basis(SpectralModel& model, StageBuilder& builder, const S
                                                view.near_is_lower() ? 0U : 1U,
                                                0};
     const DesignOptions& options = model.problem.options;
-    return builder.dense(basis, options.filter == FilterKind::adaptive
-                                    ? respond_adaptively(options, builder, view, sigma, coefficients)
-                                    : respond(model, builder, view, sigma, coefficients, sketch));
+    return builder.dense(basis,
+                         options.filter == FilterKind::adaptive
+                             ? respond_adaptively(options, builder, view, sigma, coefficients)
+                             : respond(model, builder, view, sigma, coefficients, sketch));
 }
 
 std::vector<View> half_basis_frame(SpectralModel& model, StageBuilder& builder,
@@ -179,17 +180,17 @@ void build_folded(SpectralModel& model, StageBuilder& builder, bool sketch) {
     require_eigenbasis_fits(model.operators.channels());
     const View values = take_values(builder, problem, false)[0];
     const std::size_t calibration = builder.stages_so_far();
-    const View outputs = builder.dense({model.operators.channels(), values.size(),
-                                        sketch ? nullptr : model.folded().memptr()},
-                                       {values})[0];
+    const View outputs = builder.dense(
+        {model.operators.channels(), values.size(), sketch ? nullptr : model.folded().memptr()},
+        {values})[0];
     give_outputs(builder, problem, {values}, {outputs});
     if (problem.fully_wired()) {
         // Retuning and spectral coefficients need the basis. Beside the operator it is small.
         builder.repeat_first(calibration);
         std::vector<View> parts;
         for (const int degree : {0, 1, 2}) {
-            parts.push_back(sliced(values, model.operators.first_cell(degree),
-                                   model.operators.cells(degree)));
+            parts.push_back(
+                sliced(values, model.operators.first_cell(degree), model.operators.cells(degree)));
         }
         builder.copy(joined(half_basis_frame(model, builder, parts, sketch)), outputs);
         builder.header.basis = builder.end_program();

@@ -20,10 +20,11 @@ Numbers channel_units(const Problem& problem) {
         units[problem.wiring.channels[k]] = problem.wiring.unit(k);
     }
     if (std::count(units.begin(), units.end(), 0.0) != 0) {
-        throw OptionError(fmt::format("{} works in units of sigma, so the channels without a sensor "
-                                      "need one too: give --sigma-node, --sigma-edge and "
-                                      "--sigma-face as they apply",
-                                      name_of(options.filter)));
+        throw OptionError(
+            fmt::format("{} works in units of sigma, so the channels without a sensor "
+                        "need one too: give --sigma-node, --sigma-edge and "
+                        "--sigma-face as they apply",
+                        name_of(options.filter)));
     }
     return units;
 }
@@ -66,9 +67,9 @@ double SpectralModel::kernel_gain(int degree) const {
 
 Correction SpectralModel::correction(const SectorView& view, double sigma) const {
     const PairGain gain = response.pair(view.sector, sigma);
-    const Correction result{(view.near_is_lower() ? gain.lower : gain.upper) - kernel_gain(view.near),
-                            gain.cross,
-                            (view.near_is_lower() ? gain.upper : gain.lower) - kernel_gain(view.far)};
+    const Correction result{
+        (view.near_is_lower() ? gain.lower : gain.upper) - kernel_gain(view.near), gain.cross,
+        (view.near_is_lower() ? gain.upper : gain.lower) - kernel_gain(view.far)};
     if (!std::isfinite(result.near + result.cross + result.far)) {
         throw OptionError(fmt::format("the response is not finite at sigma = {}", sigma));
     }
@@ -184,9 +185,11 @@ const arma::mat& SpectralModel::folded() {
         arma::eig_sym(values, vectors, arma::symmatu(unexplained));
         if (values.empty() || arma::abs(values).min() < 1e-9) {
             const arma::uword worst =
-                values.empty() ? 0 : arma::abs(vectors.col(arma::abs(values).index_min())).index_max();
-            throw Error("the sensors do not determine every channel under this filter: a sensor on " +
-                        problem.network.channel_names()[missing(worst)] + " would help");
+                values.empty() ? 0
+                               : arma::abs(vectors.col(arma::abs(values).index_min())).index_max();
+            throw Error(
+                "the sensors do not determine every channel under this filter: a sensor on " +
+                problem.network.channel_names()[missing(worst)] + " would help");
         }
         result += h.cols(missing) * arma::solve(unexplained, h.submat(missing, wired));
     }

@@ -104,7 +104,8 @@ void StageBuilder::store_matrix(const SparseRows& matrix, bool in_order, StageSi
         tiling = tile(matrix);
         StageSize tiled = size;
         tiled.tiles = static_cast<double>(tiling.tiles.size());
-        if (program_cost({tiled}, target_, precision_) < program_cost({size}, target_, precision_)) {
+        if (program_cost({tiled}, target_, precision_) <
+            program_cost({size}, target_, precision_)) {
             size.tiles = tiled.tiles;
             stage.tile_starts = image_.store(tiling.starts);
             stage.tiles = image_.store(tiling.tiles);

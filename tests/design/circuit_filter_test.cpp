@@ -25,7 +25,8 @@ double worst_circuit_error(const Network& network, FilterKind filter, const arma
         CHECK(sigmas_apart(arma::vec(describe(run.plan).standard_errors), errors, units) < 1e-3);
         CHECK((variant.engine != Engine::automatic || describe(run.plan).warnings.empty()));
         for (std::size_t k = 0; k < frames; ++k) {
-            worst = std::max(worst, sigmas_apart(run(readings[k](wired)), expected[k].estimate, units));
+            worst =
+                std::max(worst, sigmas_apart(run(readings[k](wired)), expected[k].estimate, units));
         }
     }
     return worst;
@@ -72,7 +73,8 @@ TEST_CASE("milliohm bus bars on a 48 V offset keep their precision in float32") 
         DesignOptions options = options_for(FilterKind::ohm, variant);
         options.sensors = sensors_for(network, nominal);
         CHECK(sigmas_apart(Designed(network, options)(frame),
-                           dense_least_squares(network, false, sigmas, frame).estimate, nominal) < 0.015);
+                           dense_least_squares(network, false, sigmas, frame).estimate,
+                           nominal) < 0.015);
     }
 }
 
@@ -161,8 +163,11 @@ TEST_CASE("an undetermined state is refused with its nodes and a sensor that cur
 TEST_CASE("the arm of a balanced bridge cannot tell the supply") {
     Network network;
     network.name_ground("0");
-    for (const auto& [from, to, ohms] : {std::tuple("top", "l", 1000), {"top", "r", 2000},
-                                         {"l", "0", 3000}, {"r", "0", 6000}, {"l", "r", 500}}) {
+    for (const auto& [from, to, ohms] : {std::tuple("top", "l", 1000),
+                                         {"top", "r", 2000},
+                                         {"l", "0", 3000},
+                                         {"r", "0", 6000},
+                                         {"l", "r", 500}}) {
         network.add_resistor(from, to, "", ohms);
     }
     network.mark_terminal("top");
@@ -191,7 +196,8 @@ TEST_CASE("gains and offsets are applied to whole frames and to frames with drop
             Designed scaled(network, options);
             for (const double reading : {1.9, double(NAN)}) {
                 values(5) = reading;
-                CHECK(sigmas_apart(scaled((values - offsets) / gains), plain(values), sigmas) < 0.002);
+                CHECK(sigmas_apart(scaled((values - offsets) / gains), plain(values), sigmas) <
+                      0.002);
             }
         }
     }

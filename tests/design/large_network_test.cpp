@@ -45,12 +45,14 @@ TEST_CASE("ohm on a 100x100 mesh makes a plan under 8 MB that matches double pre
 TEST_CASE("dirac and kirchhoff scale past any eigenbasis and projections say they cannot") {
     const Network network = square_mesh(92);
     const arma::vec frame = gaussian(network.channel_count(), 1);
-    const arma::vec result = Designed(network, options_for(FilterKind::dirac, every_variant[3]))(frame);
+    const arma::vec result =
+        Designed(network, options_for(FilterKind::dirac, every_variant[3]))(frame);
     const arma::sp_mat d = Operators(network).dirac();
     const arma::vec square = d * arma::vec(d * result);
     CHECK(relative_error(result + 2.82 * (square - 0.95 * (d * square)), frame) < 5e-5);
 
-    const std::string message = refusal([&] { design(network, options_for(FilterKind::gradient)); });
+    const std::string message =
+        refusal([&] { design(network, options_for(FilterKind::gradient)); });
     CHECK(contains(message, "8464 x 8464, which would take 286.6 MB"));
 
     const Description thin = describe(design(square_mesh(40), options_for(FilterKind::kirchhoff)));

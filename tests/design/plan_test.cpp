@@ -49,7 +49,8 @@ TEST_CASE("auto takes the dense forms for small networks and the sparse for larg
         CHECK(small.options.engine == Engine::spectral);
         CHECK(contains(small.engine_reason, "(sparse)"));
         for (const Target target : {Target::host, Target::mcu}) {
-            const Buffer plan = design(square_mesh(20), options_for(filter, {Engine::automatic, target}));
+            const Buffer plan =
+                design(square_mesh(20), options_for(filter, {Engine::automatic, target}));
             CHECK(describe(plan).options.engine == Engine::sparse);
         }
     }

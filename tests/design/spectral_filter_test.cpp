@@ -114,8 +114,8 @@ TEST_CASE("sectors and polynomials and sigmas follow their definitions") {
         options.a = {0, 1, -0.5};
         CHECK(matches(options, d1 * d1 * (identity - 0.5 * d1)));
         options.b = {0, 0.2, 0, 3};
-        CHECK(matches(options, d1 * d1 * (identity - 0.5 * d1) +
-                                   d2 * d2 * (0.2 * identity + 3 * d2 * d2)));
+        CHECK(matches(options,
+                      d1 * d1 * (identity - 0.5 * d1) + d2 * d2 * (0.2 * identity + 3 * d2 * d2)));
         options.a = {1};
         CHECK(contains(refusal([&] { design(network, options); }), "Q is negative"));
 
@@ -133,9 +133,9 @@ TEST_CASE("a polynomial may be negative where the spectrum is not") {
     DesignOptions options = options_for(FilterKind::polynomial);
     options.a = {0.5, 1};
     const arma::mat d = DenseDirac(edge).d1;
-    CHECK(relative_error(Designed(edge, options)({1, 2, 3}),
-                         arma::solve(arma::eye(3, 3) + 2.82 * (0.5 * d + d * d), arma::vec{1, 2, 3})) <
-          1e-6);
+    CHECK(relative_error(
+              Designed(edge, options)({1, 2, 3}),
+              arma::solve(arma::eye(3, 3) + 2.82 * (0.5 * d + d * d), arma::vec{1, 2, 3})) < 1e-6);
 }
 
 TEST_CASE("gradient and curl and harmonic are orthogonal parts that sum to the frame") {
@@ -151,7 +151,8 @@ TEST_CASE("gradient and curl and harmonic are orthogonal parts that sum to the f
         CHECK(relative_error(parts.col(0), projector_on(dense.d1) * frame) < 5e-6);
         CHECK(relative_error(parts.col(1), projector_on(dense.d2) * frame) < 5e-6);
         CHECK(relative_error(arma::sum(parts, 1), frame) < 5e-6);
-        CHECK(arma::abs(arma::trimatu(parts.t() * parts, 1)).max() < 1e-6 * arma::dot(frame, frame));
+        CHECK(arma::abs(arma::trimatu(parts.t() * parts, 1)).max() <
+              1e-6 * arma::dot(frame, frame));
     }
 }
 
@@ -200,8 +201,10 @@ TEST_CASE("a user's own response is applied on either engine") {
     }
     // Keeps the nodes and drops the rest: no function of D does that.
     DesignOptions options;
-    options.response = {[](int sector, double) { return PairGain{sector == 1 ? 1.0 : 0.0, 0, 0}; }, 1,
-                        0, 0};
+    options.response = {[](int sector, double) {
+                            return PairGain{sector == 1 ? 1.0 : 0.0, 0, 0};
+                        },
+                        1, 0, 0};
     arma::vec nodes_only = frame;
     nodes_only.tail(frame.n_elem - network.nodes().size()).zeros();
     CHECK(relative_error(Designed(network, options)(frame), nodes_only) < 1e-6);

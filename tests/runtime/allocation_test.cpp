@@ -68,7 +68,8 @@ TEST_CASE("set-up and filtering allocate nothing") {
                 filter.init(plan.data(), plan.size(), workspace.data(), workspace.size()),
                 filter.process(in.data(), out.data()),
                 filter.process(&in[size], out.data(), health),
-                filter.process_batch(in.data(), out.data(), 16, nullptr, lanes.data(), lanes.size()),
+                filter.process_batch(in.data(), out.data(), 16, nullptr, lanes.data(),
+                                     lanes.size()),
                 filter.retune(1, 0.5F),
                 filter.coefficients(in.data(), out.data(), nullptr, out.size())};
             const std::size_t after = allocations;

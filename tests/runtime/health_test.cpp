@@ -3,9 +3,10 @@
 namespace diracflow::test {
 
 TEST_CASE("a 15 sigma fault is named and clean frames name no one") {
-    for (const auto& [side, variant] :
-         {std::pair(8, every_variant[0]), {8, every_variant[2]}, {8, every_variant[3]},
-          {20, every_variant[0]}}) {
+    for (const auto& [side, variant] : {std::pair(8, every_variant[0]),
+                                        {8, every_variant[2]},
+                                        {8, every_variant[3]},
+                                        {20, every_variant[0]}}) {
         const Network network = square_mesh(side);
         const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
         const arma::vec truth = driven_state(network, {3.3, 0, 1, 5});

@@ -9,8 +9,8 @@ namespace {
 Network triangle_strip(std::size_t nodes) {
     Network network;
     for (std::size_t k = 1; k < nodes; ++k) {
-        for (std::size_t back = 1; back <= std::min<std::size_t>(k, k == 2 && nodes % 4 < 2 ? 1 : 2);
-             ++back) {
+        for (std::size_t back = 1;
+             back <= std::min<std::size_t>(k, k == 2 && nodes % 4 < 2 ? 1 : 2); ++back) {
             network.add_resistor(std::to_string(k - back), std::to_string(k), "",
                                  500.0 + 90.0 * static_cast<double>((7 * k + back) % 11));
         }
@@ -79,8 +79,8 @@ TEST_CASE("every kernel filters by dirac at every remainder length") {
         Network network = triangle_strip(nodes);
         network.fill_triangles();
         const arma::mat exact = arma::inv(DenseDirac(network).system(2.82, 0.95));
-        for (const Variant variant : {Variant{Engine::spectral, Target::host}, every_variant[1],
-                                      every_variant[2]}) {
+        for (const Variant variant :
+             {Variant{Engine::spectral, Target::host}, every_variant[1], every_variant[2]}) {
             INFO(nodes, " nodes, engine ", int(variant.engine), ", target ", int(variant.target));
             check_both_precisions(network, options_for(FilterKind::dirac, variant), exact,
                                   arma::ones(exact.n_rows));

@@ -114,7 +114,8 @@ TEST_CASE("calls check their arguments") {
     const Buffer plan = small_plan();
     Buffer workspace(checked_info(plan).workspace_bytes);
     diracflow_filter filter{};
-    REQUIRE(diracflow_init(&filter, plan.data(), plan.size(), workspace.data(), workspace.size()) == 0);
+    REQUIRE(diracflow_init(&filter, plan.data(), plan.size(), workspace.data(), workspace.size()) ==
+            0);
     std::vector<float> frame(21);
     float* f = frame.data();
     double d = 0;

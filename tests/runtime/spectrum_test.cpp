@@ -20,7 +20,8 @@ TEST_CASE("a retuned filter matches a dense solve with the new gamma and z") {
             REQUIRE(live.filter.retune(gamma, z) == DIRACFLOW_OK);
             arma::mat system = dense.system(gamma, z);
             const std::vector<float> out = live.run(frames);
-            CHECK(relative_error(as_vector(out).head(frame.n_elem), arma::solve(system, frame)) < 5e-5);
+            CHECK(relative_error(as_vector(out).head(frame.n_elem), arma::solve(system, frame)) <
+                  5e-5);
             CHECK(same_bits(live.run(frames, true), out));
             arma::vec right = frame;
             right(1) = 0;
@@ -64,7 +65,8 @@ TEST_CASE("spectral coefficients are the projections on the eigenvectors") {
         arma::vec values(count);
         arma::vec eigenvalues(count);
         const auto read = [&](std::size_t room) {
-            return live.filter.coefficients(frame.memptr(), values.memptr(), eigenvalues.memptr(), room);
+            return live.filter.coefficients(frame.memptr(), values.memptr(), eigenvalues.memptr(),
+                                            room);
         };
         REQUIRE(read(count) == DIRACFLOW_OK);
         CHECK(relative_error(values, basis.forward(frame).head_rows(count)) < 1e-12);

@@ -95,8 +95,8 @@ LeastSquares dense_least_squares(const Network& network, bool kirchhoff, const a
         }
     }
     const arma::mat states = arma::null(rows);
-    const arma::vec rest = right.is_zero() ? arma::vec(arma::zeros(rows.n_cols))
-                                           : arma::vec(arma::pinv(rows) * right);
+    const arma::vec rest =
+        right.is_zero() ? arma::vec(arma::zeros(rows.n_cols)) : arma::vec(arma::pinv(rows) * right);
     const arma::uvec wired = arma::find(sigmas > 0);
     const arma::mat seen = states.rows(wired);
     LeastSquares result;
