@@ -26,6 +26,7 @@ int main(void) {
     return diracflow_init(&filter, board_plan, BOARD_PLAN_BYTES, workspace, sizeof workspace) ||
            diracflow_init(&other, other_plan, OTHER_PLAN_BYTES, second, sizeof second) ||
            diracflow_process(&filter, frame, frame) || !(frame[BOARD_I_R1] > 0) ||
+           diracflow_batch_workspace_bytes(&filter) != BOARD_BATCH_WORKSPACE_BYTES ||
            board_self_test(&filter, frame) || other_self_test(&other, out) ||
            diracflow_input_name(&filter, 0) || *diracflow_input_name(&other, OTHER_I_R1) != 'i';
 }

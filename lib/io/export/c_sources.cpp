@@ -127,7 +127,8 @@ struct Export {
 };
 
 std::string size_constants(const Export& job) {
-    const diracflow_plan_info info = checked_info(job.plan);
+    const Runner runner(job.plan);
+    const diracflow_plan_info& info = runner.info();
     const std::string prefix = upper_case(job.options.name);
     std::string text = fmt::format("\n#if DIRACFLOW_FORMAT_VERSION < {}\n"
                                    "#error \"this plan needs a newer diracflow runtime\"\n"
@@ -139,6 +140,7 @@ std::string size_constants(const Export& job) {
     };
     define("PLAN_BYTES", job.plan.size());
     define("WORKSPACE_BYTES", info.workspace_bytes);
+    define("BATCH_WORKSPACE_BYTES", runner.batch_workspace_bytes());
     define("INPUTS", info.inputs);
     define("OUTPUTS", info.outputs);
     define("MAX_DROPOUTS", info.max_dropouts);

@@ -41,8 +41,8 @@ Trial partly_wired_trial(Engine engine) {
     return {trial_name(options, "partly_wired"), common_steps, design(network, options)};
 }
 
-// A fan of triangles with a tail, so that nodes, edges and faces each take every remainder.
-Network fan_with_tail(std::size_t size) {
+// size + 2 nodes, 3 size + 1 edges and size triangles: each takes every remainder of 16.
+Network triangle_fan(std::size_t size) {
     Network network;
     Random random(size);
     const auto join = [&](const std::string& from, const std::string& to) {
@@ -52,7 +52,7 @@ Network fan_with_tail(std::size_t size) {
     for (std::size_t k = 1; k <= size; ++k) {
         join("hub", std::to_string(k));
         join(std::to_string(k - 1), std::to_string(k));
-        join("tail" + std::to_string(k), k == 1 ? "hub" : "tail" + std::to_string(k - 1));
+        network.add_resistor("hub", std::to_string(k), "twin" + std::to_string(k), 1000);
     }
     return network;
 }
@@ -109,7 +109,7 @@ Trials everyday_trials() {
 Trials remainder_trials() {
     Trials trials;
     for (std::size_t size = 1; size <= 16; ++size) {
-        Network network = fan_with_tail(size);
+        Network network = triangle_fan(size);
         network.fill_triangles();
         for (const Engine engine : {Engine::spectral, Engine::sparse}) {
             for (const FilterKind filter : {FilterKind::dirac, FilterKind::ohm}) {
