@@ -1,7 +1,7 @@
 // The stages that work entry by entry or through a sparse matrix. diracflow_format.hpp defines
 // them. Included once for each instruction set: see diracflow_targets.hpp.
 
-// value * scale + add, where the stage has them.
+// value * scale + add, where the stage has them, for each cell in order.
 template <class Walk>
 class Finish {
     using Cell = typename Walk::Cell;
@@ -11,29 +11,33 @@ public:
     DIRACFLOW_INLINE Finish(const Context<Sample>& context, const format::Stage& stage)
         : scale_(stage.scale != 0 ? samples_at(context, stage.scale) : nullptr),
           add_(stage.add != 0 ? Walk::cells(context, stage.add) : nullptr),
-          mask_(stage.uniform != 0 ? 0 : ~size_t{0}) {}
+          step_(stage.uniform != 0 ? 0 : Walk::rows) {}
 
-    DIRACFLOW_INLINE Cell operator()(Cell value, size_t cell) const {
-        const Cell add = add_ != nullptr ? add_[cell] : Cell{};
-        return scale_ != nullptr ? multiply_add(value, Walk::factor(scale_, cell & mask_), add)
-                                 : value + add;
+    DIRACFLOW_INLINE Cell operator()(Cell value) {
+        const Cell add = add_ != nullptr ? *add_++ : Cell{};
+        if (scale_ == nullptr) {
+            return value + add;
+        }
+        const Cell scale = Walk::factor(scale_, 0);
+        scale_ += step_;
+        return multiply_add(value, scale, add);
     }
 
 private:
     const Sample* scale_;
     const Cell* add_;
-    size_t mask_;
+    size_t step_;
 };
 
 template <class Walk>
 DIRACFLOW_NOINLINE void run_scale(const Context<typename Walk::Sample>& context,
                                   const format::Stage& stage) {
-    const Finish<Walk> finish(context, stage);
+    Finish<Walk> finish(context, stage);
     const auto* source = Walk::cells(context, stage.source[0]);
     auto* target = Walk::cells(context, stage.target[0]);
     const size_t count = cell_count<Walk>(stage.rows);
     for (size_t k = 0; k < count; ++k) {
-        target[k] = finish(source[k], k);
+        target[k] = finish(source[k]);
     }
     if (stage.values != 0) {
         const auto one = Walk::row(Walk::cells(context, format::one), 0);
@@ -142,14 +146,14 @@ DIRACFLOW_NOINLINE void run_sparse(const Context<typename Matrix::Sample>& conte
     using Walk = typename Matrix::Walk;
     using Cell = typename Matrix::Cell;
     Matrix matrix(context.plan, stage);
-    const Finish<Walk> finish(context, stage);
+    Finish<Walk> finish(context, stage);
     Cell* const source[1] = {settled(Walk::cells(context, stage.source[0]))};
     Cell* target = Walk::cells(context, stage.target[0]);
     const size_t count = cell_count<Walk>(stage.rows);
     for (size_t k = 0; k < count; ++k) {
         Cell sum[1] = {};
         matrix.dot(k, source, sum);
-        target[k] = finish(sum[0], k);
+        target[k] = finish(sum[0]);
     }
 }
 
