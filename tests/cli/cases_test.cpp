@@ -2,6 +2,8 @@
 // double-precision NumPy.
 #include "support/sandbox.hpp"
 
+#include <diracflow/diracflow.h>
+
 #include <doctest/doctest.h>
 
 #include <cmath>
@@ -34,9 +36,7 @@ CaseColumns case_columns(const std::string& csv) {
     return columns;
 }
 
-void check_case(const Sandbox& box, const std::string& more, double tolerance) {
-    INFO(more);
-    box.ok("diracflow design $(cat design.args) -o case.plan " + more);
+void check_case_plan(const Sandbox& box, double tolerance) {
     const CaseColumns result = case_columns(box.ok("diracflow filter case.plan frames.csv"));
     const CaseColumns expected = case_columns(box.read("expected.csv"));
     REQUIRE(result.size() == expected.size());
@@ -48,6 +48,12 @@ void check_case(const Sandbox& box, const std::string& more, double tolerance) {
             CHECK_MESSAGE(std::abs(result.at(name)[row] - values[row]) < tolerance * unit, name);
         }
     }
+}
+
+void check_case(const Sandbox& box, const std::string& more, double tolerance) {
+    INFO(more);
+    box.ok("diracflow design $(cat design.args) -o case.plan " + more);
+    check_case_plan(box, tolerance);
 }
 
 } // namespace
@@ -66,6 +72,33 @@ TEST_CASE("the worked cases give their expected frames") {
         ++cases;
     }
     CHECK(cases >= 8);
+}
+
+// A sample is named CASE.FORM.plan. Beside it is what `inspect --json` said when it was made.
+TEST_CASE("plans of every released format version open whole") {
+    for (int version = 1; version <= DIRACFLOW_FORMAT_VERSION; ++version) {
+        int samples = 0;
+        for (const auto& entry : std::filesystem::directory_iterator(
+                 source_path("tests/plans/v" + std::to_string(version)))) {
+            std::filesystem::path path = entry.path();
+            if (path.extension() != ".plan") {
+                continue;
+            }
+            INFO(path.string());
+            const Sandbox box;
+            std::filesystem::copy(source_path("tests/cases/" + path.stem().stem().string()),
+                                  box.path(""));
+            std::filesystem::copy(path, box.path("case.plan"));
+            CHECK(box.read("case.plan")[4] == version);
+            check_case_plan(box, 2e-5);
+            // Later releases may say more, but must say all of this.
+            box.ok("diracflow inspect case.plan --json | tr -d , >now; tr -d , <'" +
+                   path.replace_extension(".json").string() + "' >then");
+            CHECK(box.shell("diff then now | grep '^<'").out.empty());
+            ++samples;
+        }
+        CHECK(samples > 0);
+    }
 }
 
 } // namespace diracflow::test
