@@ -21,7 +21,6 @@ constexpr double most_missing_share = 0.2;
 constexpr int filling_rounds = 4;
 
 // One column a frame, in the units that the filter acts in.
-// NOLINTNEXTLINE(bugprone-exception-escape): moving an Armadillo matrix may allocate.
 struct TuningFrames {
     arma::mat values;
     arma::mat truth;

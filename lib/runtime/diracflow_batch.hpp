@@ -65,7 +65,8 @@ diracflow_status process_batch(diracflow_filter* filter, const Sample* in, Sampl
         return DIRACFLOW_WORKSPACE_TOO_SMALL;
     }
     const auto which = static_cast<diracflow_kernel>(state.word(kernel_word));
-    const auto& kernel = has_vector_kernels ? *kernel_for<Sample>(which) : plain::kernel<Sample>;
+    const auto* found = has_vector_kernels ? kernel_for<Sample>(which) : nullptr;
+    const auto& kernel = found != nullptr ? *found : plain::kernel<Sample>;
     const Context<Sample> context{plan, static_cast<Sample*>(workspace), state.retuned()};
     const bool adaptive = plan.sectors[0].center != 0 || plan.sectors[1].center != 0;
     for (size_t first = 0; first < frames; first += kernel.lanes) {

@@ -3,6 +3,7 @@
 // Included once for each instruction set: see diracflow_targets.hpp.
 
 template <class Sample>
+// NOLINTNEXTLINE(bugprone-sizeof-expression): the plain kernel's vector is one sample.
 inline constexpr uint32_t width = sizeof(Vector<Sample>) / sizeof(Sample);
 
 template <class Cell, class Sample>

@@ -158,7 +158,7 @@ double multiply_add_burst() {
     for (const Packet& sum : sums) {
         opaque = Eigen::internal::predux(sum) > 0 ? 0.5F : 0.25F;
     }
-    return double{chains} * rounds * Eigen::internal::packet_traits<float>::size;
+    return double{chains} * rounds * int{Eigen::internal::packet_traits<float>::size};
 }
 
 } // namespace diracflow::bench

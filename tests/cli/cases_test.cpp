@@ -41,7 +41,9 @@ void check_case_plan(const Sandbox& box, double tolerance) {
     const CaseColumns expected = case_columns(box.read("expected.csv"));
     REQUIRE(result.size() == expected.size());
     const bool circuit = box.exists("bridge.cir");
-    for (const auto& [name, values] : expected) {
+    for (const auto& column : expected) {
+        const std::string& name = column.first;
+        const std::vector<double>& values = column.second;
         const double unit = circuit && name[0] == 'i' ? 1e-3 : 1;
         REQUIRE(result.at(name).size() == values.size());
         for (std::size_t row = 0; row < values.size(); ++row) {

@@ -8,7 +8,6 @@
 namespace diracflow::test {
 namespace {
 
-// NOLINTNEXTLINE(bugprone-exception-escape): moving an Armadillo matrix may allocate.
 struct SimulatedRun {
     arma::mat truth; // one column a frame
     arma::mat readings;

@@ -70,7 +70,7 @@ struct LiveFilter {
             CHECK(status == (failed == statuses.end() ? DIRACFLOW_OK : *failed));
         }
         CHECK((in.intact() && out.intact() && lanes.intact()));
-        CHECK(std::memcmp(in.data(), frames.data(), in.size()) == 0);
+        CHECK((std::memcmp(in.data(), frames.data(), in.size()) == 0));
         return {out.data<Sample>(), out.data<Sample>() + count * info.outputs};
     }
 
