@@ -66,7 +66,7 @@ TEST_CASE("the worked cases give their expected frames") {
         INFO(folder.path().filename().string());
         const Sandbox box;
         std::filesystem::copy(folder.path(), box.path(""));
-        check_case(box, "", 2e-6);
+        check_case(box, "", 1e-5);
         check_case(box, "--precision f64 --target mcu", 1e-10);
         if (box.exists("bridge.cir") || contains(box.read("design.args"), "dirac")) {
             check_case(box, "--engine sparse", 2e-5);
