@@ -124,9 +124,9 @@ diracflow_status diracflow_process_checked(diracflow_filter* filter, const float
 size_t diracflow_batch_workspace_bytes(const diracflow_filter* filter);
 
 /* Filters `frames` frames that lie back to back, with the vector lanes across frames. The results
- * are those of diracflow_process, bit for bit. `in` may equal `out` if the plan has as many inputs
- * as outputs. `statuses` is null or receives each frame's status. Every frame is filtered; the
- * first status that is not DIRACFLOW_OK is returned. */
+ * are those of diracflow_process, bit for bit, unless built with -ffast-math. `in` may equal `out`
+ * if the plan has as many inputs as outputs. `statuses` is null or receives each frame's status.
+ * Every frame is filtered; the first status that is not DIRACFLOW_OK is returned. */
 diracflow_status diracflow_process_batch(diracflow_filter* filter, const float* in, float* out,
                                          size_t frames, diracflow_status* statuses,
                                          void* batch_workspace, size_t batch_workspace_bytes);

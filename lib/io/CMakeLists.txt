@@ -18,5 +18,9 @@ set(embedder ${PROJECT_SOURCE_DIR}/cmake/embed_runtime.cmake)
 add_custom_command(OUTPUT ${embedded} DEPENDS ${runtime_files} ${embedder} VERBATIM
                    COMMAND ${CMAKE_COMMAND} -DOUTPUT=${embedded} "-DFILES=${runtime_files}"
                            -P ${embedder})
-target_sources(diracflow_io PRIVATE ${embedded})
-set_source_files_properties(${embedded} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# A target of its own: a generated source in diracflow_io would make it wait for the design library.
+add_library(diracflow_embedded OBJECT ${embedded})
+target_include_directories(diracflow_embedded PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_compile_features(diracflow_embedded PRIVATE cxx_std_17)
+target_sources(diracflow_io PRIVATE $<TARGET_OBJECTS:diracflow_embedded>)
+set_target_properties(diracflow_embedded PROPERTIES UNITY_BUILD OFF)
