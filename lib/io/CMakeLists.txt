@@ -20,7 +20,8 @@ add_custom_command(OUTPUT ${embedded} DEPENDS ${runtime_files} ${embedder} VERBA
                            -P ${embedder})
 # A target of its own: a generated source in diracflow_io would make it wait for the design library.
 add_library(diracflow_embedded OBJECT ${embedded})
-target_include_directories(diracflow_embedded PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_include_directories(diracflow_embedded PRIVATE ${PROJECT_SOURCE_DIR}/lib
+                           ${PROJECT_SOURCE_DIR}/include)
 target_compile_features(diracflow_embedded PRIVATE cxx_std_17)
 target_sources(diracflow_io PRIVATE $<TARGET_OBJECTS:diracflow_embedded>)
 set_target_properties(diracflow_embedded PROPERTIES UNITY_BUILD OFF)
