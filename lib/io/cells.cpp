@@ -82,6 +82,10 @@ bool starts_with(std::string_view text, std::string_view start) {
     return text.substr(0, start.size()) == start;
 }
 
+bool ends_with(std::string_view text, std::string_view end) {
+    return text.size() >= end.size() && text.substr(text.size() - end.size()) == end;
+}
+
 bool has_digit(std::string_view text) {
     return std::any_of(text.begin(), text.end(), [](char c) { return c >= '0' && c <= '9'; });
 }
@@ -110,6 +114,10 @@ bool is_blank(std::string_view row) {
 bool is_comment(std::string_view row) {
     row = trim(row);
     return starts_with(row, "#") || starts_with(row, "```");
+}
+
+bool is_hash_fill(std::string_view cell) {
+    return !cell.empty() && cell.find_first_not_of('#') == std::string_view::npos;
 }
 
 bool ends_inside_quotes(std::string_view row, char separator) {

@@ -15,12 +15,15 @@ inline constexpr std::array<char, 5> separators{',', ';', '\t', '|', ' '};
 std::string_view trim(std::string_view text);
 
 bool starts_with(std::string_view text, std::string_view start);
+bool ends_with(std::string_view text, std::string_view end);
 bool has_digit(std::string_view text);
 
 // Nothing but padding, separators and quotes.
 bool is_blank(std::string_view row);
 // It starts with '#', or is a Markdown code fence.
 bool is_comment(std::string_view row);
+// Excel's #### for a number too wide for its column.
+bool is_hash_fill(std::string_view cell);
 // Whether the row's last quoted cell goes on in the next line.
 bool ends_inside_quotes(std::string_view row, char separator);
 

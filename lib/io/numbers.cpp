@@ -170,6 +170,10 @@ std::string NumberReader::fault(std::string_view cell) const {
         cell.find_first_of(",' \u00A0\u202F") != std::string_view::npos) {
         return excerpt(cell) + " is not a number: write it with no thousands separators";
     }
+    if (is_hash_fill(cell)) {
+        return excerpt(cell) +
+               " is not a number: a spreadsheet shows it for one that does not fit its column";
+    }
     return excerpt(cell) + " is not a number";
 }
 

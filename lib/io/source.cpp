@@ -54,6 +54,16 @@ std::string_view Source::read() {
     return bytes;
 }
 
+bool Source::ready_by(std::chrono::steady_clock::time_point deadline) const {
+    if (!live_ || descriptor_ < 0) {
+        return true;
+    }
+    const auto left =
+        std::chrono::ceil<std::chrono::milliseconds>(deadline - std::chrono::steady_clock::now());
+    pollfd request{descriptor_, POLLIN, 0};
+    return left.count() > 0 && poll(&request, 1, static_cast<int>(left.count())) > 0;
+}
+
 std::size_t Source::read_descriptor() {
     // A signal may go to another thread and not wake this one, so the wait has to time out.
     constexpr int milliseconds = 200;
@@ -78,7 +88,7 @@ void RowReader::fill() {
     start_ = 0;
     const std::string_view bytes = source_.read();
     if (!begun_) {
-        refuse_known_binary(bytes, source_.name());
+        refuse_known_binary(bytes, source_.name(), source_.live());
         begun_ = true;
     }
     decoder_.feed(bytes, text_);
@@ -141,6 +151,20 @@ void RowReader::put_back() {
 std::string_view RowReader::peek() const {
     const std::size_t end = text_.find('\n', start_);
     return std::string_view(text_).substr(start_, end == std::string::npos ? 0 : end - start_);
+}
+
+void RowReader::await_line(std::chrono::milliseconds patience) {
+    const auto deadline = std::chrono::steady_clock::now() + patience;
+    const std::size_t length = start_ - last_start_;
+    start_ = last_start_;
+    std::size_t searched = length;
+    while (!ended_ && searched <= limits::line_bytes &&
+           text_.find('\n', start_ + searched) == std::string::npos && source_.ready_by(deadline)) {
+        searched = text_.size() - start_;
+        fill();
+    }
+    last_start_ = start_;
+    start_ += length;
 }
 
 bool RowReader::ready() const {

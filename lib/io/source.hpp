@@ -4,6 +4,7 @@
 #include "io/text.hpp"
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <vector>
 
@@ -31,6 +32,8 @@ public:
 
     // Waits for at least one byte. Empty at the end. Valid until the next call.
     std::string_view read();
+    // Whether read() has something to return by then.
+    bool ready_by(std::chrono::steady_clock::time_point deadline) const;
 
 private:
     std::size_t read_descriptor();
@@ -54,7 +57,7 @@ struct Row {
 // A source's lines, decoded. It holds little more than the longest.
 class RowReader {
 public:
-    explicit RowReader(Source& source) : source_(source) {}
+    explicit RowReader(Source& source) : source_(source), decoder_(source.live()) {}
 
     const Source& source() const { return source_; }
     const Decoder& decoder() const { return decoder_; }
@@ -70,6 +73,9 @@ public:
     void put_back();
     // The next line if it has been read already, else nothing. The last row stays valid.
     std::string_view peek() const;
+    // Gives the next line so long to arrive, for peek(). The last row's text is no longer valid,
+    // but it can be put back.
+    void await_line(std::chrono::milliseconds patience);
     // Whether next() would return without waiting for a live source.
     bool ready() const;
 

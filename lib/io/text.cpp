@@ -76,7 +76,45 @@ std::size_t plain_length(std::string_view bytes) {
     return length;
 }
 
+bool is_ascii_text(char c) {
+    return (c >= ' ' && c <= '~') || c == '\t' || c == '\r' || c == '\n';
+}
+
+// Three ASCII characters in a row, in UTF-16 units whose zero half is at `high`.
+bool has_utf16_run(std::string_view bytes, std::size_t high) {
+    std::size_t run = 0;
+    for (std::size_t at = 0; at + 2 <= bytes.size() && run < 3; at += 2) {
+        run = bytes[at + high] == 0 && is_ascii_text(bytes[at + 1 - high]) ? run + 1 : 0;
+    }
+    return run == 3;
+}
+
+// A line end after three more ASCII bytes.
+bool has_ascii_line(std::string_view bytes) {
+    std::size_t run = 0;
+    for (const char c : bytes) {
+        if (run >= 3 && (c == '\r' || c == '\n')) {
+            return true;
+        }
+        run = is_ascii_text(c) ? run + 1 : 0;
+    }
+    return false;
+}
+
 } // namespace
+
+Decoder::Encoding Decoder::detect_past_noise(std::string_view start) {
+    constexpr std::size_t window = 4096;
+    start = start.substr(0, window);
+    const Encoding seeming = detect(start, false);
+    if (seeming != Encoding::utf16_little && seeming != Encoding::utf16_big) {
+        return seeming;
+    }
+    if (has_utf16_run(start, seeming == Encoding::utf16_little ? 1 : 0)) {
+        return seeming;
+    }
+    return has_ascii_line(start) || start.size() == window ? Encoding::bytes : Encoding::unknown;
+}
 
 Decoder::Encoding Decoder::detect(std::string_view start, bool last) {
     if (start.substr(0, 2) == "\xFF\xFE") {
@@ -170,7 +208,7 @@ std::size_t Decoder::decode_utf16(std::string_view bytes, bool last, std::string
 
 std::size_t Decoder::decode(std::string_view bytes, bool last, std::string& text) {
     if (encoding_ == Encoding::unknown) {
-        encoding_ = detect(bytes, last);
+        encoding_ = live_ && !last ? detect_past_noise(bytes) : detect(bytes, last);
     }
     if (encoding_ == Encoding::unknown) {
         return 0;
@@ -200,8 +238,14 @@ void Decoder::warn_of_code_page(const std::string& file, const Warn& warn) const
     }
 }
 
-void refuse_known_binary(std::string_view start, const std::string& file) {
+void refuse_known_binary(std::string_view start, const std::string& file, bool live) {
     using namespace std::string_view_literals;
+    // Start-up noise can spell UTF-32's mark, but no character follows it then.
+    const std::string_view second = start.substr(std::min<std::size_t>(start.size(), 4), 4);
+    if (live && start.substr(0, 4).find("\0\0"sv) != std::string_view::npos &&
+        std::count(second.begin(), second.end(), '\0') != 3) {
+        return;
+    }
     static constexpr std::array<std::pair<std::string_view, const char*>, 5> signatures{{
         {"PK\3\4", "a workbook or a zip archive: save the table as CSV"},
         {"\xD0\xCF\x11\xE0", "an Excel workbook: save the table as CSV"},

@@ -17,7 +17,7 @@ std::string decode_text(std::string_view bytes, const std::string& file, const W
 std::string read_text(const std::string& path);
 
 // Throws Error if `start`, a file's first bytes, marks a workbook, an archive or the like.
-void refuse_known_binary(std::string_view start, const std::string& file);
+void refuse_known_binary(std::string_view start, const std::string& file, bool live = false);
 
 [[noreturn]] void refuse_binary(const Place& place);
 [[noreturn]] void refuse_long_line(const Place& place);
@@ -25,6 +25,9 @@ void refuse_known_binary(std::string_view start, const std::string& file);
 // Decodes a stream that arrives in pieces of any size. A line end is never held back.
 class Decoder {
 public:
+    // A live source may open with noise, so its first bytes alone do not make it UTF-16.
+    explicit Decoder(bool live = false) : live_(live) {}
+
     // Each appends to `text`, with '\n' for every kind of line end and no byte-order marks.
     void feed(std::string_view bytes, std::string& text);
     void finish(std::string& text);
@@ -36,12 +39,14 @@ private:
     enum class Encoding { unknown, bytes, utf16_little, utf16_big };
 
     static Encoding detect(std::string_view start, bool last);
+    static Encoding detect_past_noise(std::string_view start);
     // Each returns how many bytes it used.
     std::size_t decode(std::string_view bytes, bool last, std::string& text);
     std::size_t decode_bytes(std::string_view bytes, bool last, std::string& text);
     std::size_t decode_utf16(std::string_view bytes, bool last, std::string& text);
     void put(char32_t code, std::string& text);
 
+    bool live_;
     Encoding encoding_ = Encoding::unknown;
     std::string held_; // an incomplete character
     bool after_return_ = false;

@@ -81,6 +81,24 @@ TEST_CASE("a pipe with no header is answered from its first line") {
     CHECK(number_under("v(left)", table) == doctest::Approx(2));
 }
 
+TEST_CASE("the times of an Arduino pass through however late its second line is") {
+    const FilterBridge box;
+    const std::string names = box.header.substr(0, box.header.size() - 1);
+    std::string pairs;
+    for (const char c : names + ",") {
+        pairs += c == ',' ? ":1," : std::string(1, c);
+    }
+    box.write("first", "12:00:01.123 -> me:7," + pairs + "\n");
+    box.write("second", "12:00:01.223 -> time:8," + pairs + "\n");
+    const std::string table = box.ok("cat first second >log; cat log | diracflow filter p.plan");
+    CHECK(cells_under("timestamp", table) == CellTexts{"12:00:01.123", "12:00:01.223"});
+    CHECK(cells_under("time", table) == CellTexts{"7", "8"});
+    const std::string late = box.ok(
+        between_pipes("p.plan") +
+        "cat first >&3; read -r line <&4; echo \"$line\"; cat second >&3; exec 3>&-; cat <&4");
+    CHECK(cells_under("me", late) == CellTexts{"7", "8"});
+}
+
 TEST_CASE("a file gives the same bytes on any number of threads and through a pipe") {
     for (const std::string precision : {"f32", "f64"}) {
         const FilterBridge box("--precision " + precision);

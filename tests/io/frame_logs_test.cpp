@@ -185,6 +185,85 @@ TEST_CASE("a garbled line ends a file and costs a live stream one frame") {
     }
 }
 
+TEST_CASE("a first row with some of the numbered columns is a header") {
+    const std::vector<Sensor> sensors = log_sensors({"101", "102", "121"});
+    for (const std::string header : {"102,101,122\n", "102,101\n", "102 101 122\n"}) {
+        for (const bool live : {false, true}) {
+            CHECK(contains(read_log(header + log_frames, live, sensors).frames,
+                           "log:1: missing column '121'"));
+        }
+    }
+    check_log("102,101,121\n0.25,1.5,-2\n0.5,3.125,-4\n", sensors);
+    check_log(log_frames, sensors);
+    check_log("1 5\n", io::sensors_on({"v(1)", "v(2)"}), "1,5\n");
+}
+
+TEST_CASE("a row with the shape of a frame is never dropped silently") {
+    for (const std::string& above :
+         {std::string(), std::string(log_header), log_header + std::string(log_frames)}) {
+        for (const std::string row : {"####,1,2\n", "####,####,####\n"}) {
+            const std::string log = above + (row + log_frames);
+            INFO(log);
+            CHECK(contains(read_log(log).frames, "'####"));
+            const LogResult live = read_log(log, true);
+            CHECK(contains(live.frames, log_frames));
+            CHECK(contains(live.warnings, "'####"));
+        }
+        for (const std::string row : {"#1,2,3\n", "# 1,2,3\n"}) {
+            const LogResult result = read_log(above + (row + log_frames));
+            CHECK(contains(result.frames, log_frames));
+            CHECK(contains(result.warnings, "taken as a comment"));
+        }
+    }
+    const std::string log = std::string(log_header) + log_frames;
+    CHECK(contains(read_log(log + "-,-,-\n").warnings, "log:4: the row has no reading"));
+    CHECK(read_log(log + "####\n# run 2, warm\n#a,b,c\n").warnings.empty());
+}
+
+TEST_CASE("a reset in the middle of a row costs a live stream one frame") {
+    for (const std::string cut : {"3.2,", "3.2", "3.2,1,", ","}) {
+        const std::string row = cut + log_header;
+        const LogResult result =
+            read_log(log_header + replaced(log_frames, "\n3", "\n" + row + "3"), true);
+        CHECK(result.frames == log_frames);
+        CHECK(contains(result.warnings, "log:3: "));
+    }
+}
+
+TEST_CASE("start-up noise does not end a live stream") {
+    using namespace std::string_literals;
+    for (const std::string& noise :
+         {"\0"s, "\xFF"s, "x\xF8\0"s, "\xFF\xFE\x12\r\n"s, "\xFE\xFF"s, "\xFF\xFE\0\0\n"s}) {
+        CHECK(read_log(noise + log_header + log_frames, true).frames == log_frames);
+    }
+    CHECK(read_log("\xFF\xFE\x12\n1.5\n", true, io::sensors_on({"a"})).frames == "1.5\n");
+    CHECK(contains(read_log("\0a,b,c\n1,2,3\n"s, true).frames, "missing columns"));
+}
+
+TEST_CASE("one live frame does not settle the decimal mark") {
+    const LogResult result = read_log("3,5 2 0\n1.5 0.25 -2\n3.125 0.5 -4\n3,5 2 0\n", true);
+    CHECK(result.frames == "3.5,2,0\n" + std::string(log_frames));
+    CHECK(contains(result.warnings, "log:2: the decimal mark changes"));
+    CHECK(contains(result.warnings, "log:4: column 1: '3,5' has a comma"));
+    CHECK(read_log("1.5 2 0\n1,200 2 0\n", true).frames == "1.5,2,0\n");
+}
+
+TEST_CASE("a first label that is cut off keeps its column") {
+    const LogResult result =
+        read_log("me:1,v(b):1.5,i(R1):0.25,i(V1):-2\ntime:2,v(b):3.125,i(R1):0.5,i(V1):-4\n", true);
+    CHECK(result.frames == log_frames);
+    CHECK(result.warnings.empty());
+}
+
+TEST_CASE("the time stamps of the Arduino IDE are no readings") {
+    const auto stamped = [](const std::string& log) {
+        return "12:00:01.123 -> " + replaced(log, "\n", "\n12:00:01.223 -> ");
+    };
+    check_log(stamped(log_frames));
+    check_log(stamped(std::string("Ready\n") + log_header + log_frames + log_header));
+    check_log(stamped("v(b):1.5,i(R1):0.25,i(V1):-2\nv(b):3.125 i(R1):0.5 i(V1):-4\n"));
+}
+
 TEST_CASE("columns are never guessed") {
     const std::vector<std::pair<std::string, std::string>> cases{
         {"", "log: there are no frames"},

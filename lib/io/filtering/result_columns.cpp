@@ -43,6 +43,10 @@ std::string ResultColumns::header(const FrameLayout& layout) const {
         taken.insert(channel_key(title));
     }
     std::vector<std::string> titles;
+    if (layout.stamped) {
+        titles.emplace_back("timestamp");
+        taken.insert(titles.back());
+    }
     for (const std::size_t column : layout.passed) {
         // The log may have a channel that the plan does not read, or a `status` of its own.
         const std::string& title = layout.header.titles[column];

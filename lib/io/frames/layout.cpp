@@ -3,6 +3,7 @@
 #include "io/cells.hpp"
 #include "io/frames/labels.hpp"
 #include "io/frames/preamble.hpp"
+#include "io/frames/serial_line.hpp"
 #include "io/numbers.hpp"
 
 #include <fmt/core.h>
@@ -67,6 +68,12 @@ Header given_header(const std::vector<std::string>& titles, const HeaderMatcher&
     return given;
 }
 
+// With a letter in it, it might be a header with the wrong names.
+bool is_only_noise(std::string_view row) {
+    const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); };
+    return has_line_noise(row) && std::none_of(row.begin(), row.end(), is_letter);
+}
+
 // Each examine() returns true once the layout is known.
 class LayoutSearch {
 public:
@@ -85,6 +92,7 @@ public:
             if (!rows_.source().live() && row.text.find('\0') != std::string_view::npos) {
                 refuse_binary(layout_.place);
             }
+            layout_.stamped = !take_monitor_stamp(row.text).empty();
             if (!is_blank(row.text) && (titles.empty() ? examine(row) : examine_as(given, row))) {
                 assign_columns(layout_);
                 layout_.preamble = above_.take_lines();
@@ -99,14 +107,24 @@ private:
         if (LabelledCells pairs; pairs.split(row.text) && examine_labels(row, pairs)) {
             return true;
         }
-        Header header = layout_.matcher.match(row.text);
+        const std::string text = rows_.source().live()
+                                     ? without_line_noise(row.text, layout_.matcher)
+                                     : std::string(row.text);
+        Header header = layout_.matcher.match(text);
         if (header.complete && !(is_comment(row.text) && header.might_be_prose() &&
                                  2 * header.found < header.titles.size())) {
             adopt(std::move(header));
-            layout_.header_row = row.text;
+            layout_.header_row = text;
+            if (text != row.text) {
+                warn_(layout_.place.say("the noise in the header's line is left out"));
+            }
             take_labview_units();
             above_.end_at_header(warn_);
             return true;
+        }
+        if (rows_.source().live() && header.found == 0 && is_only_noise(row.text)) {
+            warn_(layout_.place.say("the line is garbled, and is left out"));
+            return false;
         }
         const RowShape shape = shape_of(row.text);
         if (shape.is_data() && layout_.style != Style::labview) {
@@ -156,16 +174,37 @@ private:
     }
 
     // The first line may have lost the front of a label that only passes through.
-    Header with_whole_labels(Header first) const {
+    Header with_whole_labels(Header first) {
+        if (std::count(first.columns.begin(), first.columns.end(), 0) == 0) {
+            rows_.await_line(std::chrono::seconds(1));
+        }
         LabelledCells pairs;
-        if (!pairs.split(rows_.peek()) || pairs.labels.size() < first.titles.size()) {
+        if (!pairs.split(next_line()) || pairs.labels.size() < first.titles.size()) {
             return first;
         }
         Header second = layout_.matcher.match(pairs.labels, ',');
         return second.complete && second.clash.empty() ? second : first;
     }
 
+    std::string_view next_line() const {
+        std::string_view line = rows_.peek();
+        take_monitor_stamp(line);
+        return line;
+    }
+
+    // A logger's names may be numbers, such as 101.
+    void refuse_numbered_header(const Row& row, char separator) const {
+        const Cells cells(row.text, separator);
+        // As if with commas, so that a reading of 1 is not ngspice's name for v(1).
+        const Header header = layout_.matcher.match({cells.begin(), cells.end()}, ',');
+        if (header.found > 0) {
+            layout_.place.fail(layout_.matcher.missing_columns(header) +
+                               ". If the row is a frame, add a header or give --columns");
+        }
+    }
+
     bool examine_numbers(const Row& row, const RowShape& shape) {
+        refuse_numbered_header(row, shape.separator);
         above_.refuse_header_over(shape);
         // ngspice pads its rows, and writes every number with an exponent.
         const bool from_ngspice =
@@ -198,7 +237,7 @@ private:
 
     // `2,3,` is a frame whose last reading is missing, or what is left of `1,2,3,`.
     bool lost_its_front(const RowShape& shape) const {
-        const std::string_view next = rows_.peek();
+        const std::string_view next = next_line();
         if (next.empty()) {
             warn_(
                 layout_.place.say("the first row ends in a separator: it is taken to lack its last "

@@ -33,6 +33,7 @@ struct FrameLayout {
     HeaderMatcher matcher;
 
     Style style = Style::plain;
+    bool stamped = false; // the Arduino IDE's time stands before each line, and passes through
     Header header;
     std::string header_row; // empty if the log has none
     std::size_t least_cells = 0;

@@ -1,6 +1,7 @@
 #include "io/frames/parser.hpp"
 
 #include "io/frames/plain_row.hpp"
+#include "io/frames/serial_line.hpp"
 #include "io/limits.hpp"
 #include "io/table_writer.hpp"
 
@@ -35,6 +36,9 @@ void FrameParser::parse(const RowBlock& rows, ParserState& state, FrameBlock& bl
     try {
         for (std::size_t k = 0; k < rows.size(); ++k) {
             row_ = rows[k];
+            if (layout_.stamped) {
+                stamp_ = take_monitor_stamp(row_.text);
+            }
             parse_row();
         }
     } catch (const Error& error) {
@@ -51,7 +55,7 @@ void FrameParser::parse(const RowBlock& rows, ParserState& state, FrameBlock& bl
 void FrameParser::parse_row() {
     const std::size_t inputs = layout_.sensors.size();
     double* readings = block_->readings.data() + block_->frames.size() * inputs;
-    if (state_->started &&
+    if (state_->started && !layout_.stamped && state_->marked_frames != 1 &&
         read_plain_row(row_.text, layout_, state_->numbers, readings, block_->passed)) {
         state_->units.convert(readings);
         block_->frames.push_back({row_.line, block_->passed.size()});
@@ -61,7 +65,8 @@ void FrameParser::parse_row() {
         return;
     }
     const std::string fault = read_readings(readings);
-    if (fault.empty()) {
+    if (fault.empty() || read_with_other_mark(readings)) {
+        count_mark();
         state_->units.convert(readings);
         state_->started = true;
         add_frame(false);
@@ -75,10 +80,65 @@ void FrameParser::parse_row() {
     }
 }
 
+// On a live stream, one frame does not settle the decimal mark: it may have been garbled.
+bool FrameParser::read_with_other_mark(double* readings) {
+    if (state_->marked_frames != 1) {
+        return false;
+    }
+    const NumberReader before =
+        std::exchange(state_->numbers, NumberReader(layout_.header.separator));
+    if (!read_readings(readings).empty() || state_->numbers.in_doubt()) {
+        state_->numbers = before;
+        return false;
+    }
+    warn("the decimal mark changes here: this frame or an earlier one may be garbled");
+    state_->marked_frames = 0;
+    return true;
+}
+
+void FrameParser::count_mark() {
+    const auto has_mark = [this](std::size_t column) {
+        return cell(column).find_first_of(".,") != std::string_view::npos;
+    };
+    const std::vector<std::size_t>& columns = layout_.header.columns;
+    if (layout_.lenient && layout_.decimal_mark == 0 && state_->marked_frames < 2 &&
+        std::any_of(columns.begin(), columns.end(), has_mark)) {
+        ++state_->marked_frames;
+    }
+}
+
+bool FrameParser::has_frame_shape() {
+    const Header& header = layout_.header;
+    if (layout_.style == FrameLayout::Style::labelled) {
+        return pairs_.split(row_.text) && pairs_.values.size() >= header.columns.size() &&
+               std::any_of(pairs_.values.begin(), pairs_.values.end(), is_number);
+    }
+    const auto fits = [&](std::string_view text) {
+        const Cells cells(text, header.separator);
+        const auto is_reading = [&cells](std::size_t column) {
+            return is_number(cells[column]) || is_hash_fill(cells[column]);
+        };
+        return cells.misfit(layout_.least_cells, header.titles.size()).empty() &&
+               std::any_of(header.columns.begin(), header.columns.end(), is_reading);
+    };
+    return starts_with(row_.text, "# ") ? fits(row_.text.substr(2))
+                                        : fits(row_.text) || fits(row_.text.substr(1));
+}
+
+void FrameParser::pass_comment() {
+    if (has_frame_shape()) {
+        warn("the row has the shape of a frame, but is taken as a comment");
+    }
+}
+
 // Splits the row. True for those that are no frames though they might read as one.
 bool FrameParser::is_aside() {
     const std::string_view text = row_.text;
-    if (is_blank(text) || text == layout_.header_row || starts_with(text, "# ")) {
+    if (is_blank(text) || text == layout_.header_row) {
+        return true;
+    }
+    if (starts_with(text, "# ")) {
+        pass_comment();
         return true;
     }
     if (layout_.style == FrameLayout::Style::labelled) {
@@ -87,7 +147,7 @@ bool FrameParser::is_aside() {
     cells_.split(text, layout_.header.separator);
     // A frame starts with its time or with nothing, and a segment's header lines with a word.
     if (layout_.style == FrameLayout::Style::labview && (text[0] >= 'A' || text[0] == '*') &&
-        cells_[0] != layout_.header.titles[0]) {
+        cells_[0] != layout_.header.titles[0] && !is_number(cells_[0])) {
         if (cells_[0] == "Y_Unit_Label") {
             state_->units.check(reading_cells(), layout_, place());
         }
@@ -101,19 +161,32 @@ bool FrameParser::is_aside() {
     const auto is_empty = [this](std::size_t column) {
         return cells_[column].find_first_not_of('-') == std::string_view::npos;
     };
-    return std::all_of(layout_.header.columns.begin(), layout_.header.columns.end(), is_empty) &&
-           !has_digit(text) && cells_.size() >= layout_.least_cells;
+    if (!std::all_of(layout_.header.columns.begin(), layout_.header.columns.end(), is_empty) ||
+        has_digit(text) || cells_.size() < layout_.least_cells) {
+        return false;
+    }
+    if (state_->started) {
+        warn("the row has no reading and no digit, and is left out");
+    }
+    return true;
 }
 
 // For a row that is no frame: whether it is text that a logger is known to write.
 bool FrameParser::is_heading() {
     const std::string_view text = row_.text;
-    if (layout_.preamble.count(text) != 0 || state_->annotations.count(text) != 0 ||
-        starts_with(text, "Step Information:") || starts_with(text, "\"TOA5\"") ||
-        (is_comment(text) && (cells_.size() == 0 || !means_no_reading(cells_[0])))) {
+    if (layout_.header.separator != ' ' && cells_.size() > 1 && is_hash_fill(cells_[0]) &&
+        has_frame_shape()) {
+        return false;
+    }
+    if (is_comment(text) && (cells_.size() == 0 || !means_no_reading(cells_[0]))) {
+        pass_comment();
         return true;
     }
-    if (layout_.style == FrameLayout::Style::labelled) {
+    if (layout_.preamble.count(text) != 0 || state_->annotations.count(text) != 0 ||
+        starts_with(text, "Step Information:") || starts_with(text, "\"TOA5\"")) {
+        return true;
+    }
+    if (layout_.style == FrameLayout::Style::labelled || is_spoiled_header()) {
         return false;
     }
     if (const Header again = layout_.matcher.match(text); again.complete) {
@@ -128,6 +201,19 @@ bool FrameParser::is_heading() {
     }
     take_annotation();
     return true;
+}
+
+// The header after part of a frame, from a device that was reset, or a live one without its front.
+bool FrameParser::is_spoiled_header() const {
+    const std::string_view text = trim(row_.text);
+    const std::string_view header = trim(layout_.header_row);
+    if (header.empty() || text == header) {
+        return false;
+    }
+    if (ends_with(text, header)) {
+        return layout_.lenient || has_digit(text.substr(0, text.size() - header.size()));
+    }
+    return layout_.lenient && ends_with(header, text);
 }
 
 // A row of units anywhere, or any row of words between the header and the first frame.
@@ -216,6 +302,14 @@ std::string FrameParser::arrange_by_label() {
             return "the row has the label " + excerpt(entry->first) + " twice";
         }
     }
+    // The log's first line may have lost the front of its first label.
+    const std::string_view first = pairs_.labels[0];
+    if (layout_.reading_in[0] == no_column && by_label_[0].data() == nullptr &&
+        label_columns_.count(first) == 0 &&
+        (ends_with(first, titles[0]) || ends_with(titles[0], first))) {
+        by_label_[0] = pairs_.values[0];
+        stranger = stranger == first ? std::string_view() : stranger;
+    }
     for (const std::size_t column : layout_.header.columns) {
         if (by_label_[column].data() == nullptr) {
             return "short row: it has no label " + excerpt(titles[column]);
@@ -241,6 +335,10 @@ std::vector<std::string> FrameParser::reading_cells() const {
 }
 
 void FrameParser::add_frame(bool garbled) {
+    if (layout_.stamped) {
+        block_->passed += stamp_;
+        block_->passed += ',';
+    }
     for (const std::size_t column : layout_.passed) {
         append_cell(block_->passed, garbled ? "" : cell(column));
         block_->passed += ',';

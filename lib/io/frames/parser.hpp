@@ -29,6 +29,7 @@ struct ParserState {
     ReadingUnits units;
     std::set<std::string, std::less<>> annotations; // rows between the header and the frames
     bool started = false;                           // a frame has been read
+    int marked_frames = 0; // of a live stream, with its decimal mark; up to 2
     bool warned_of_mark = false;
     bool warned_of_label = false;
 
@@ -52,6 +53,11 @@ private:
     bool is_aside();
     bool is_heading();
     bool is_annotation() const;
+    bool is_spoiled_header() const;
+    bool has_frame_shape();
+    void pass_comment();
+    bool read_with_other_mark(double* readings);
+    void count_mark();
     std::string read_readings(double* readings);
     std::string arrange_by_label();
     std::string_view cell(std::size_t column) const;
@@ -65,6 +71,7 @@ private:
     ParserState* state_ = nullptr;
     FrameBlock* block_ = nullptr;
     Row row_;
+    std::string_view stamp_;
     Cells cells_;
     LabelledCells pairs_;
     std::vector<std::string_view> by_label_;

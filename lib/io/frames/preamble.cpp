@@ -20,6 +20,9 @@ constexpr std::size_t longest_remembered_line = 4096;
 } // namespace
 
 void Preamble::note_text(const Row& row, const RowShape& shape, Header header) {
+    if (note_spoiled_frame(row, shape) && header.found == 0) {
+        return;
+    }
     remember(row);
     const auto is_numeral = [](const std::string& title) { return is_number(title); };
     // Readings with a note beside them, under a header that lacks a column.
@@ -28,16 +31,30 @@ void Preamble::note_text(const Row& row, const RowShape& shape, Header header) {
         std::none_of(nearest_.titles.begin(), nearest_.titles.end(), is_numeral)) {
         give_up();
     }
-    if (shape.numbers > shape.words && shape.filled == inputs_ + shape.stamps && garbled_.empty() &&
-        !is_comment(row.text)) {
-        garbled_ = Place{source_.name(), row.line}.say(excerpt(row.text) +
-                                                       " is neither a header nor a row of numbers");
-    }
     last_words_.emplace_back(row.line, row.text.substr(starts_with(row.text, "# ") ? 2 : 0));
     if (last_words_.size() > header_rows) {
         last_words_.pop_front();
     }
     note_header(std::move(header), row.line, shape.numbers == 0);
+}
+
+// A row as wide as a frame, and mostly numbers. True if it cannot be a logger's own line.
+bool Preamble::note_spoiled_frame(const Row& row, const RowShape& shape) {
+    const Cells cells(row.text, shape.separator);
+    const auto hashes =
+        shape.separator == ' ' || shape.filled == 1
+            ? 0
+            : static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), is_hash_fill));
+    if (shape.filled != inputs_ + shape.stamps || shape.numbers + 2 * hashes <= shape.words) {
+        return false;
+    }
+    const Place place{source_.name(), row.line};
+    if (is_comment(row.text) && hashes == 0) {
+        comment_ = place.say("the row has the shape of a frame, but is taken as a comment");
+    } else if (garbled_.empty()) {
+        garbled_ = place.say(excerpt(row.text) + " is neither a header nor a row of numbers");
+    }
+    return hashes > 0;
 }
 
 void Preamble::note_header(Header header, std::size_t line, bool all_words) {
@@ -97,6 +114,9 @@ void Preamble::end_at_frame(const Warn& warn) const {
     }
     if (!garbled_.empty()) {
         warn(garbled_);
+    }
+    if (!comment_.empty()) {
+        warn(comment_);
     }
     if (misfits_ > 0) {
         warn(misfit_place_.say(misfit_ +

@@ -36,6 +36,7 @@ public:
     std::set<std::string, std::less<>> take_lines() { return std::move(lines_); }
 
 private:
+    bool note_spoiled_frame(const Row& row, const RowShape& shape);
     void note_header(Header header, std::size_t line, bool all_words);
     bool nearest_is_header() const {
         return nearest_.found > 0 &&
@@ -55,6 +56,7 @@ private:
     Place misfit_place_;
     std::string misfit_;
     bool cut_off_ = false; // the only misfit is short
+    std::string comment_;  // about a comment with the shape of a frame
     std::string garbled_;  // about a row as wide as a frame, and half numbers
 };
 
