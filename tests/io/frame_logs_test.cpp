@@ -202,7 +202,7 @@ TEST_CASE("a row with the shape of a frame is never dropped silently") {
     for (const std::string& above :
          {std::string(), std::string(log_header), log_header + std::string(log_frames)}) {
         for (const std::string row : {"####,1,2\n", "####,####,####\n"}) {
-            const std::string log = above + (row + log_frames);
+            const std::string log = std::string(above).append(row).append(log_frames);
             INFO(log);
             CHECK(contains(read_log(log).frames, "'####"));
             const LogResult live = read_log(log, true);
@@ -210,7 +210,7 @@ TEST_CASE("a row with the shape of a frame is never dropped silently") {
             CHECK(contains(live.warnings, "'####"));
         }
         for (const std::string row : {"#1,2,3\n", "# 1,2,3\n"}) {
-            const LogResult result = read_log(above + (row + log_frames));
+            const LogResult result = read_log(std::string(above).append(row).append(log_frames));
             CHECK(contains(result.frames, log_frames));
             CHECK(contains(result.warnings, "taken as a comment"));
         }
