@@ -1,6 +1,7 @@
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"
 #include "cli/plan_summary.hpp"
+#include "cli/separate_files.hpp"
 #include "design/names.hpp"
 #include "design/response.hpp"
 #include "io/files.hpp"
@@ -82,6 +83,8 @@ Buffer design_with_progress(const DesignArguments& arguments) {
 }
 
 int run_design(const DesignArguments& arguments) {
+    const NetworkArguments& inputs = arguments.network;
+    require_separate_files({arguments.output}, {inputs.path, inputs.faces, inputs.sensors});
     // Opened first, so that a bad path does not cost a long design.
     io::OutputFile file(arguments.output);
     const Buffer plan = design_with_progress(arguments);

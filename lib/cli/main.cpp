@@ -27,7 +27,11 @@ void assign(const std::string& text, double& value) {
         {"μ", "e-6"}, {"m", "e-3"},  {"k", "e3"},   {"K", "e3"},  {"meg", "e6"}};
     const std::size_t first = text.rfind('+', 0) == 0 ? 1 : 0;
     const std::size_t last = text.find_last_of("0123456789.") + 1;
-    const auto exponent = exponents.find(text.substr(last));
+    std::string suffix = text.substr(last);
+    if (!suffix.empty() && (suffix.back() == 'V' || suffix.back() == 'A')) {
+        suffix.pop_back();
+    }
+    const auto exponent = exponents.find(suffix);
     if (last > first && exponent != exponents.end()) {
         // As an exponent, so that 5u and 5e-6 are the same double.
         const std::string number = text.substr(first, last - first) + exponent->second;

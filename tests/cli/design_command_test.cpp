@@ -72,6 +72,8 @@ TEST_CASE("design names the place and the cause of bad input and keeps the old p
         CHECK(contains(outcome.err, fault.cause));
         CHECK(outcome.out.empty());
     }
+    CHECK(box.shell("diracflow design net.csv -o ./net.csv").code == 2);
+    CHECK(contains(box.read("net.csv"), "from,to"));
     CHECK(box.ok("cat old.plan*") == "precious");
 }
 
@@ -79,7 +81,7 @@ TEST_CASE("design tells what it chose and inspect gives it as JSON") {
     const Sandbox box;
     write_design_inputs(box);
     const Outcome designed =
-        box.shell("diracflow design net.cir --sigma-node 10m --sigma-edge 5u --z 0.5 -o a.plan");
+        box.shell("diracflow design net.cir --sigma-node 10mV --sigma-edge 5u --z 0.5 -o a.plan");
     CHECK(designed.out.empty());
     CHECK(contains(designed.err, "kirchhoff"));
     CHECK(contains(designed.err, "50.0% expected to remain")); // one source, four sensors
