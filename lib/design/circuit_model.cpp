@@ -147,6 +147,11 @@ public:
 
     std::size_t unknowns() const { return unknowns_; }
     const std::vector<std::size_t>& roots() const { return roots_; }
+    bool stands_alone(std::size_t node) const {
+        const auto& edges = circuit_.incident[node];
+        return std::none_of(edges.begin(), edges.end(),
+                            [&](std::size_t e) { return in_forest_[e]; });
+    }
     // The unknowns that add up to a node's potential.
     const std::vector<std::size_t>& of(std::size_t node) const {
         return sums_[circuit_.vertex(node)];
@@ -193,8 +198,9 @@ private:
     std::size_t unknowns_ = 0;
 };
 
-// In a component without a terminal the sums add up to 0 by themselves, so one is left out.
-RowMatrix current_balance(const Network& network, const Circuit& circuit) {
+// The nodes whose currents must sum to 0. In a component without a terminal the sums add up to 0 by
+// themselves, so one is left out.
+std::vector<std::size_t> balanced_nodes(const Network& network, const Circuit& circuit) {
     NodeSets components(circuit.nodes);
     for (const Edge& edge : circuit.edges) {
         components.join(edge.from, edge.to);
@@ -204,17 +210,13 @@ RowMatrix current_balance(const Network& network, const Circuit& circuit) {
             components.join(node, ground);
         }
     }
-    Triplets balance;
-    std::size_t rows = 0;
+    std::vector<std::size_t> nodes;
     for (std::size_t node = 0; node < circuit.nodes; ++node) {
         if (!network.nodes()[node].terminal && !components.join(node, ground)) {
-            for (const std::size_t e : circuit.incident[node]) {
-                balance.add(rows, circuit.nodes + e, circuit.edges[e].to == node ? 1 : -1);
-            }
-            ++rows;
+            nodes.push_back(node);
         }
     }
-    return balance.matrix(rows, network.channel_count());
+    return nodes;
 }
 
 } // namespace
@@ -277,7 +279,16 @@ CircuitModel::CircuitModel(const Network& network, const Wiring& wiring, bool ki
     }
     terms = sums.matrix(channels, count + 1);
     guess = guesses.matrix(count, wiring.size() + 1);
-    balance = kirchhoff ? current_balance(network, circuit) : Triplets().matrix(0, channels);
+    Triplets currents;
+    for (const std::size_t node :
+         kirchhoff ? balanced_nodes(network, circuit) : std::vector<std::size_t>()) {
+        for (const std::size_t e : circuit.incident[node]) {
+            currents.add(partners.size(), circuit.nodes + e, circuit.edges[e].to == node ? 1 : -1);
+        }
+        partners.push_back(potentials.stands_alone(node) ? static_cast<int>(potentials.of(node)[0])
+                                                         : -1);
+    }
+    balance = currents.matrix(partners.size(), channels);
 }
 
 } // namespace diracflow

@@ -26,6 +26,8 @@ struct CircuitModel {
     RowMatrix guess;
     // balance channels = 0: Kirchhoff's current law, in independent rows.
     RowMatrix balance;
+    // For each of those rows, the unknown that is its node's potential and no other's, or -1.
+    std::vector<int> partners;
 
     Eigen::Index unknowns() const { return terms.cols() - 1; }
 };

@@ -37,7 +37,7 @@ Eigen::VectorXd unseen_motion(const Estimator::Parts& parts) {
     ColumnMatrix identity(law.cols(), law.cols());
     identity.setIdentity();
     const SaddleFactor factor(gram(scaled_rows(seen, law)) + gram(constraints) + shift * identity,
-                              constraints);
+                              constraints, parts.model.partners);
     Random random(3);
     Eigen::VectorXd motion = Eigen::VectorXd::Zero(law.rows());
     for (int start = 0; start < 2; ++start) {
@@ -97,7 +97,7 @@ Estimator::Parts::Parts(const Network& network, const Wiring& wiring, bool kirch
         penalty = 1;
         normal += gram(constraints);
     }
-    factor = std::make_unique<SaddleFactor>(normal, constraints);
+    factor = std::make_unique<SaddleFactor>(normal, constraints, model.partners);
 }
 
 Estimator::Estimator(const Network& network, const Wiring& wiring, bool kirchhoff)

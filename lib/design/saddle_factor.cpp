@@ -49,8 +49,17 @@ ColumnMatrix assemble(const ColumnMatrix& normal, const ColumnMatrix& constraint
     return matrix;
 }
 
-// Minimum degree. Each multiplier follows the last unknown in its constraint, which makes its pivot
-// negative and so lets the factorization do without pivoting.
+// For each row of C, the unknowns that its multiplier must follow: its partner, or else all of
+// them.
+ColumnMatrix prerequisites(ColumnMatrix constraints, const std::vector<int>& partners) {
+    constraints.prune([&](Eigen::Index row, Eigen::Index column, double) {
+        return partners[row] < 0 || partners[row] == column;
+    });
+    return constraints;
+}
+
+// Minimum degree. Each multiplier follows the unknowns that make its pivot negative, which lets the
+// factorization do without pivoting.
 std::vector<int> elimination_order(const ColumnMatrix& normal, const ColumnMatrix& constraints) {
     ColumnMatrix identity(normal.rows(), normal.rows());
     identity.setIdentity();
@@ -78,20 +87,34 @@ std::vector<int> elimination_order(const ColumnMatrix& normal, const ColumnMatri
 
 } // namespace
 
-SaddleFactor::SaddleFactor(const ColumnMatrix& normal, const ColumnMatrix& constraints)
-    : scale_(equilibrate(normal, constraints)), order_(elimination_order(normal, constraints)),
-      step_of_(scale_.size()) {
-    for (std::size_t step = 0; step < order_.size(); ++step) {
-        step_of_[order_[step]] = static_cast<int>(step);
-    }
-    if (order_.size() == step_of_.size()) {
-        factor_.compute(assemble(normal, constraints, scale_, step_of_));
-    }
-    if (order_.size() != step_of_.size() || factor_.info() != Eigen::Success ||
-        !pivots().allFinite()) {
+// Waiting only for a partner is far sparser, above all round a hub. Conductances of both signs can
+// defeat it, and waiting for every unknown cannot fail.
+SaddleFactor::SaddleFactor(const ColumnMatrix& normal, const ColumnMatrix& constraints,
+                           const std::vector<int>& partners)
+    : scale_(equilibrate(normal, constraints)), step_of_(scale_.size()) {
+    if (!factor(normal, constraints, partners) &&
+        !factor(normal, constraints, std::vector<int>(partners.size(), -1))) {
         throw Error("the circuit's equations are singular in double precision: its conductances "
                     "and sigmas span too wide a range, or cancel");
     }
+}
+
+bool SaddleFactor::factor(const ColumnMatrix& normal, const ColumnMatrix& constraints,
+                          const std::vector<int>& partners) {
+    order_ = elimination_order(normal, prerequisites(constraints, partners));
+    if (order_.size() != step_of_.size()) {
+        return false;
+    }
+    for (std::size_t step = 0; step < order_.size(); ++step) {
+        step_of_[order_[step]] = static_cast<int>(step);
+    }
+    factor_.compute(assemble(normal, constraints, scale_, step_of_));
+    const Eigen::VectorXd d = pivots();
+    bool sound = factor_.info() == Eigen::Success && d.allFinite();
+    for (std::size_t row = 0; sound && row < partners.size(); ++row) {
+        sound = partners[row] < 0 || d[step_of_[normal.rows() + row]] < -1e-9;
+    }
+    return sound;
 }
 
 Eigen::VectorXd SaddleFactor::solve(const Eigen::VectorXd& right) const {

@@ -12,7 +12,9 @@ using ColumnMatrix = Eigen::SparseMatrix<double>;
 class SaddleFactor {
 public:
     // M is positive definite and C has independent rows, or none. Throws Error if a pivot is 0.
-    SaddleFactor(const ColumnMatrix& normal, const ColumnMatrix& constraints);
+    // `partners` has for each row of C an unknown that it can be solved for, or -1.
+    SaddleFactor(const ColumnMatrix& normal, const ColumnMatrix& constraints,
+                 const std::vector<int>& partners);
 
     Eigen::Index size() const { return scale_.size(); }
     Eigen::VectorXd solve(const Eigen::VectorXd& right) const;
@@ -37,6 +39,9 @@ public:
     };
 
 private:
+    bool factor(const ColumnMatrix& normal, const ColumnMatrix& constraints,
+                const std::vector<int>& partners);
+
     Eigen::VectorXd scale_;
     std::vector<int> order_;
     std::vector<int> step_of_;

@@ -42,6 +42,23 @@ TEST_CASE("ohm on a 100x100 mesh makes a plan under 8 MB that matches double pre
     CHECK(sigmas_apart(run(frame), arma::join_cols(fit, law * fit), sigmas) < 0.002);
 }
 
+TEST_CASE("a rail that feeds many dividers keeps a sparse factor under kirchhoff") {
+    Network network;
+    network.name_ground("0");
+    for (int k = 1; k <= 1000; ++k) {
+        network.add_resistor("rail", std::to_string(k), "", 1000);
+        network.add_resistor(std::to_string(k), "0", "", 3000);
+    }
+    network.mark_terminal("rail");
+    Designed run(network, options_for(FilterKind::kirchhoff, every_variant[3]));
+    CHECK(describe(run.plan).firmware_bytes < 500'000); // a dense block would take 6 MB
+    arma::vec truth(3001);
+    truth.head(1001).fill(3);
+    truth.tail(2000).fill(1e-3);
+    truth(0) = 4;
+    CHECK(sigmas_apart(run(truth), truth, channel_sigmas(network, 0.01, 5e-6)) < 0.01);
+}
+
 TEST_CASE("dirac and kirchhoff scale past any eigenbasis and projections say they cannot") {
     const Network network = square_mesh(92);
     const arma::vec frame = gaussian(network.channel_count(), 1);
