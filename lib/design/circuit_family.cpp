@@ -96,11 +96,11 @@ public:
         // noise limits which dropouts can be estimated, so it gets least.
         const double accepted = corrects ? tolerated_sigmas / 5 : tolerated_sigmas;
         trial.excess = std::max(trial.error / accepted, on_noise / 5e-5) * (single ? 1 : 1e4);
-        // A projection's residual holds the outputs' rounding. In a filled reading that becomes
-        // error / sqrt(pivot) standard errors, which must stay under a fifth.
-        const double amplified = corrects ? 0 : std::pow(5 * trial.error, 2);
-        trial.pivot_floor =
-            std::clamp(std::max(10 * on_noise, amplified), single ? 1e-5 : 1e-10, 0.05);
+        trial.pivot_error = std::clamp(10 * on_noise, single ? 1e-5 : 1e-10, 0.05);
+        // An error in the residual puts a filled reading error / sqrt(pivot) standard errors out,
+        // which must stay under a fifth. A projection's residual holds the outputs' rounding.
+        const double amplified = std::pow(5 * (corrects ? on_noise : trial.error), 2);
+        trial.pivot_floor = std::clamp(amplified, single ? 1e-8 : 1e-11, 0.05);
         return trial;
     }
 
@@ -111,7 +111,7 @@ public:
             description.standard_errors.push_back(std::sqrt(variance));
         }
         for (std::size_t k = 0; k < redundancy_.size(); ++k) {
-            if (redundancy_[k] <= std::max<double>(header_of(plan).pivot_floor, 1e-8)) {
+            if (redundancy_[k] <= header_of(plan).pivot_floor + header_of(plan).pivot_error) {
                 description.unchecked.push_back(k);
             }
         }

@@ -26,6 +26,7 @@ struct Trial {
     double error = 0;       // see Description::rounding_error
     double excess = 0;      // past 1, a slower form is tried
     double pivot_floor = 0; // see format::Header
+    double pivot_error = 0;
     double approximation_bound = 0;
 };
 

@@ -43,6 +43,7 @@ Buffer try_out(const Problem& problem, Candidate& candidate) {
     problem.progress("checking the " + candidate.form.name + " against double precision");
     candidate.trial = candidate.form.run_trial(builder.finish());
     builder.header.pivot_floor = static_cast<float>(candidate.trial->pivot_floor);
+    builder.header.pivot_error = static_cast<float>(candidate.trial->pivot_error);
     return builder.finish();
 }
 

@@ -62,7 +62,8 @@ const char* explain(diracflow_status status) {
     case DIRACFLOW_TOO_MANY_MISSING:
         return "more readings are missing than the plan's --max-dropouts";
     case DIRACFLOW_UNDETERMINED:
-        return "the readings that remain do not determine the state";
+        return "the readings that remain do not determine the state, to the plan's precision "
+               "(--precision f64 needs less redundancy)";
     case DIRACFLOW_OVERFLOW:
         return "the result overflows the plan's precision";
     default:

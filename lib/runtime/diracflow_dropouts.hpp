@@ -52,8 +52,7 @@ public:
         for (uint32_t i = 0; i < count_; ++i) {
             state_.input(missing()[i]) = 0;
         }
-        refine();
-        return true;
+        return refine();
     }
 
 private:
@@ -68,6 +67,18 @@ private:
         return plan.units != 0 ? format::array_at<Sample>(plan, plan.units)[input] : Sample(1);
     }
 
+    // Under a projection, the diagonal of the inverse is at least 1.
+    bool is_swept(uint32_t i) const { return entry(i, i) <= -1 / Sample(2); }
+
+    // Rounding reaches a pivot through the readings swept before it, as far as it leans on them.
+    Sample least_pivot(uint32_t p) const {
+        Sample leaning = 0;
+        for (uint32_t i = 0; i < count_; ++i) {
+            leaning += is_swept(i) ? magnitude(entry(i, p)) : 0;
+        }
+        return Sample(state_.plan().pivot_floor) + leaning * Sample(state_.plan().pivot_error);
+    }
+
     // Runs the linear part on one sigma at missing reading `p`. With `swept`, the readings swept so
     // far take the values that cancel their own residuals.
     DIRACFLOW_COMPACT void probe(uint32_t p, bool swept) const {
@@ -75,7 +86,7 @@ private:
             state_.input(k) = 0;
         }
         for (uint32_t i = 0; swept && i < count_; ++i) {
-            if (entry(i, i) <= -1 / Sample(2)) {
+            if (is_swept(i)) {
                 state_.input(missing()[i]) = -entry(i, p) * unit(missing()[i]);
             }
         }
@@ -110,6 +121,11 @@ private:
             for (uint32_t i = 0; i < count_; ++i) {
                 entry(i, j) = state_.residual(missing()[i]);
             }
+            if (plan.redundancy != 0) {
+                // The plan has the diagonal exactly. Corrections converge if the probe agrees.
+                const Sample exact = format::array_at<Sample>(plan, plan.redundancy)[missing()[j]];
+                entry(j, j) = 16 * magnitude(entry(j, j) - exact) < exact ? exact : 0;
+            }
         }
         const Sample* before = format::array_at<Sample>(plan, plan.redundancy);
         Sample* after = state_.template workspace<Sample>(map_.redundancy);
@@ -118,7 +134,7 @@ private:
             for (uint32_t i = 1; i < count_; ++i) {
                 p = entry(i, i) > entry(p, p) ? i : p;
             }
-            if (!is_number(&entry(p, p)) || entry(p, p) <= Sample(plan.pivot_floor)) {
+            if (!is_number(&entry(p, p)) || entry(p, p) <= least_pivot(p)) {
                 return false;
             }
             if (reweigh) {
@@ -142,21 +158,37 @@ private:
         return sum;
     }
 
+    // A wild reading elsewhere brings rounding of its own size, and must still be named.
+    bool is_dwarfed(Sample change) const {
+        for (uint32_t k = 0; k < state_.plan().inputs; ++k) {
+            if (magnitude(state_.residual(k)) > 1024 * larger(change, Sample(1))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     // One correction is exact but for rounding. A start of 0 can be 50,000 sigmas out, though, so
-    // it is repeated for as long as that helps.
-    DIRACFLOW_COMPACT void refine() const {
-        const Sample settled = state_.plan().redundancy != 0 ? 8192 * Bits<Sample>::epsilon : 0;
+    // it is repeated for as long as that helps. False if that leaves a circuit's estimate more than
+    // a quarter of its standard error out.
+    DIRACFLOW_COMPACT bool refine() const {
+        const bool circuit = state_.plan().redundancy != 0;
+        const Sample settled = circuit ? 8192 * Bits<Sample>::epsilon : 0;
         Sample previous = 0;
         for (int pass = 0;; ++pass) {
             state_.run_with_residual();
             Sample largest = 0;
+            Sample squared_error = 0;
             for (uint32_t i = 0; i < count_; ++i) {
-                const Sample change = magnitude(correction(i));
+                const Sample change = correction(i);
                 const Sample size = magnitude(state_.input(missing()[i]) / unit(missing()[i]));
-                largest = change > Bits<Sample>::epsilon * size ? larger(largest, change) : largest;
+                if (magnitude(change) > Bits<Sample>::epsilon * size) {
+                    largest = larger(largest, magnitude(change));
+                    squared_error -= change * state_.residual(missing()[i]);
+                }
             }
             if (largest <= settled || pass == most_passes || (pass > 1 && 4 * largest > previous)) {
-                return;
+                return !circuit || 16 * squared_error < 1 || is_dwarfed(largest);
             }
             previous = largest;
             for (uint32_t i = 0; i < count_; ++i) {

@@ -146,6 +146,7 @@ struct Header {
     uint32_t max_dropouts;
     Offset units;      // the change in each reading that is one sigma; none means 1
     float pivot_floor; // a smaller 1 - Hkk counts as 0
+    float pivot_error; // with health: how far rounding may move an entry of H
 
     // Health, if `redundancy` is set.
     Offset redundancy;   // 1 - Hkk for each input
@@ -160,7 +161,7 @@ struct Header {
     uint32_t description_bytes;
 };
 
-static_assert(sizeof(Tile) == 24 && sizeof(Stage) == 76 && sizeof(Header) == 232);
+static_assert(sizeof(Tile) == 24 && sizeof(Stage) == 76 && sizeof(Header) == 236);
 
 inline constexpr uint32_t checksum_start = offsetof(Header, plan_bytes);
 

@@ -31,7 +31,7 @@ DIRACFLOW_NOINLINE bool assess(State<Sample> state, const Sample* redundancy,
     for (const format::Run& run : plan.residual.runs) {
         for (uint32_t k = 0; k < run.count; ++k, ++input) {
             const Sample residual = state.scratch()[run.slot + k] * shrink;
-            if (redundancy[input] > Sample(plan.pivot_floor) &&
+            if (redundancy[input] > Sample(plan.pivot_floor + plan.pivot_error) &&
                 residual * residual > second * redundancy[input]) {
                 const Sample score = residual * residual / redundancy[input];
                 second = score > first ? first : score;

@@ -113,6 +113,26 @@ TEST_CASE("too many dropouts or an undetermined state cost only that frame") {
     }
 }
 
+TEST_CASE("a reading that little else checks is still estimated when it drops out") {
+    for (const double ohms : {10.0, 3.0, 3e5}) {
+        Network network;
+        network.name_ground("0");
+        network.add_resistor("a", "0", "R1", ohms);
+        network.add_resistor("b", "0", "R2", 1000);
+        const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
+        const arma::vec truth{0.2, 1, 0.2 / ohms, 1e-3};
+        for (const Variant variant : every_variant) {
+            Designed run(network, options_for(FilterKind::ohm, variant));
+            arma::vec frame = truth;
+            frame(ohms < 1000 ? 2 : 0) = frame(1) = NAN;
+            CHECK(sigmas_apart(run(frame), truth, sigmas) < 0.05);
+            frame(0) = frame(2) = NAN;
+            run(frame);
+            CHECK(run.runner.status() == DIRACFLOW_UNDETERMINED);
+        }
+    }
+}
+
 TEST_CASE("a mask and an overload code leave a reading out as NaN does") {
     const Network network = square_mesh(4);
     const Buffer plan = design(network, options_for(FilterKind::ohm));
