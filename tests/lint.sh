@@ -8,14 +8,19 @@ listed() { git ls-files -coz --exclude-standard "$@"; }
 
 # Shows a command's output only if it fails.
 quietly() {
-    "$@" >"$build/lint.log" 2>&1 || {
-        grep -v 'warnings\? generated' "$build/lint.log"
+    local log
+    log=$("$@" 2>&1) || {
+        grep -v 'warnings\? generated' <<<"$log"
         return 1
     }
 }
 
 listed '*.c' '*.h' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
 listed run .ci/run '*.sh' | xargs -0 shellcheck
+
+quietly run-clang-tidy -quiet -p "$build" -j "$jobs" -extra-arg=-Wno-unknown-warning-option &
+host_lint=$!
+trap wait EXIT
 
 # What the host build does not compile. The firmware example needs its generated header.
 "$build/diracflow" design examples/firmware/bridge.cir --sensors examples/firmware/sensors.csv \
@@ -30,5 +35,5 @@ quietly clang-tidy -quiet toolchains/qemu/linux.c -- "${paths[@]}"
 quietly clang-tidy -quiet examples/host/*.cpp tests/firmware/image/main.cpp tests/fuzz/*.cpp -- \
     -std=c++17 "${paths[@]}"
 
-quietly run-clang-tidy -quiet -p "$build" -j "$jobs" -extra-arg=-Wno-unknown-warning-option
+wait "$host_lint"
 echo "lint: clean"
