@@ -39,33 +39,36 @@ SingularTriples singular_triples(const Operators& operators, int sector) {
     return triples;
 }
 
+void append_modes(const Operators& operators, int sector, const SingularTriples& triples,
+                  arma::mat& vectors, std::vector<Mode>& modes) {
+    const arma::uword rank = triples.sigma.n_elem;
+    for (arma::uword k = 0; k < 2 * rank; ++k) {
+        const bool aligned = k >= rank;
+        const arma::uword j = aligned ? k - rank : rank - 1 - k;
+        const double sign = aligned ? 1 : -1;
+        const arma::vec cells =
+            arma::join_cols(triples.lower.col(j), sign * triples.upper.col(j)) / arma::datum::sqrt2;
+        std::copy(cells.begin(), cells.end(),
+                  vectors.colptr(modes.size()) + operators.first_cell(sector - 1));
+        modes.push_back({sign * triples.sigma(j), sector,
+                         aligned ? Alignment::aligned : Alignment::anti_aligned});
+    }
+}
+
 Eigenbasis::Eigenbasis(const Operators& operators) {
     require_eigenbasis_fits(operators.channels());
     vectors_.zeros(operators.channels(), operators.channels());
-    const auto place = [&](int degree, const arma::vec& part) {
-        std::copy(part.begin(), part.end(),
-                  vectors_.colptr(modes_.size()) + operators.first_cell(degree));
-    };
     const std::array triples{singular_triples(operators, 1), singular_triples(operators, 2)};
     for (const int sector : {1, 2}) {
-        const SingularTriples& triple = triples[sector - 1];
-        const arma::uword rank = triple.sigma.n_elem;
-        for (arma::uword k = 0; k < 2 * rank; ++k) {
-            const bool aligned = k >= rank;
-            const arma::uword j = aligned ? k - rank : rank - 1 - k;
-            const double sign = aligned ? 1 : -1;
-            place(sector - 1, triple.lower.col(j) / arma::datum::sqrt2);
-            place(sector, triple.upper.col(j) * (sign / arma::datum::sqrt2));
-            modes_.push_back({sign * triple.sigma(j), sector,
-                              aligned ? Alignment::aligned : Alignment::anti_aligned});
-        }
+        append_modes(operators, sector, triples[sector - 1], vectors_, modes_);
     }
     const std::array<arma::mat, 3> images{
         triples[0].lower, arma::join_rows(triples[0].upper, triples[1].lower), triples[1].upper};
     for (const int degree : {0, 1, 2}) {
         const arma::mat harmonic = orthogonal_complement(images[degree]);
         for (arma::uword k = 0; k < harmonic.n_cols; ++k) {
-            place(degree, harmonic.col(k));
+            std::copy_n(harmonic.colptr(k), harmonic.n_rows,
+                        vectors_.colptr(modes_.size()) + operators.first_cell(degree));
             modes_.emplace_back();
         }
     }

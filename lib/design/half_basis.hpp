@@ -24,6 +24,10 @@ struct HalfBasis {
 
 HalfBasis half_basis(const Operators& operators, const SectorView& view);
 
+// Puts a sector's eigenvectors, by rising eigenvalue, in the next columns of the zeroed `vectors`.
+void append_modes(const Operators& operators, int sector, const SingularTriples& triples,
+                  arma::mat& vectors, std::vector<Mode>& modes);
+
 // The longest side of a dense matrix that is diagonalized: minutes, and a few gigabytes.
 inline constexpr std::size_t largest_eigenproblem = 8192;
 
