@@ -1,6 +1,7 @@
 // diracflow calibrate: fits the resistances to a recording, and writes the network with them.
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"
+#include "cli/separate_files.hpp"
 #include "design/calibration.hpp"
 #include "design/names.hpp"
 #include "design/wiring.hpp"
@@ -50,12 +51,8 @@ void check_calibrated_form(const CalibrateArguments& arguments) {
                               ? "-o: the result is a netlist, so end its name in .cir"
                               : "-o: the result is an edge list, so end its name in .csv");
     }
-    for (const std::string& input : {arguments.frames, arguments.network.path}) {
-        std::error_code absent;
-        if (std::filesystem::equivalent(input, arguments.output, absent)) {
-            throw OptionError("-o: the result would replace " + input);
-        }
-    }
+    require_separate_files({arguments.output},
+                           {arguments.frames, arguments.network.path, arguments.network.sensors});
 }
 
 std::string resistor_name(const Network& network, const FittedResistor& resistor) {

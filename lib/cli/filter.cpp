@@ -1,5 +1,6 @@
 // diracflow filter: frames in, estimates out.
 #include "cli/commands.hpp"
+#include "cli/separate_files.hpp"
 #include "io/filtering/stream.hpp"
 
 #include <fmt/core.h>
@@ -7,7 +8,6 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <filesystem>
 
 namespace diracflow::cli {
 namespace {
@@ -57,13 +57,7 @@ void check_filter_arguments(const FilterArguments& arguments) {
     if (arguments.threads > most_filter_threads) {
         throw OptionError(fmt::format("--threads: the most is {}", most_filter_threads));
     }
-    std::error_code absent;
-    for (const std::string& input : {arguments.plan, arguments.frames}) {
-        if (std::filesystem::is_regular_file(input, absent) &&
-            std::filesystem::equivalent(input, arguments.output, absent)) {
-            throw OptionError("the output would replace " + input + ": give it another name");
-        }
-    }
+    require_separate_files({arguments.output}, {arguments.plan, arguments.frames});
 }
 
 io::Tally filter_with_progress(const FilterArguments& arguments, const Buffer& plan,

@@ -19,6 +19,10 @@ inline void require_separate_files(const std::vector<std::string>& outputs,
         if (a.empty() || b.empty() || fs::is_other(a, error)) {
             return false;
         }
+        if (fs::equivalent(a, b, error)) {
+            return true;
+        }
+        // An output may not exist yet.
         const fs::path path = fs::weakly_canonical(fs::absolute(a), error);
         return !error && path == fs::weakly_canonical(fs::absolute(b), error);
     };
@@ -31,7 +35,7 @@ inline void require_separate_files(const std::vector<std::string>& outputs,
         }
         for (const std::string& input : inputs) {
             if (input != "-" && same(*output, input)) {
-                throw OptionError("the output would replace the input " + input);
+                throw OptionError("the output would replace " + input + ", which is an input");
             }
         }
     }

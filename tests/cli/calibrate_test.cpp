@@ -200,6 +200,7 @@ TEST_CASE("calibrate: refusals leave the output as it was") {
     refused(usual + setup.wire_only([](std::size_t k) { return k == 0; }), 1, "Wire more sensors");
     refused("net.cir log.csv -o fit.csv" + sigma_flags, 2, "end its name in .cir");
     refused("net.cir log.csv -o net.cir" + sigma_flags, 2, "would replace net.cir");
+    refused("plain.csv log.csv --sensors wired.csv -o wired.csv", 2, "would replace wired.csv");
     refused("net.cir gone.csv -o fit.cir" + sigma_flags, 1, "gone.csv");
     refused("big.cir log.csv -o fit.cir" + sigma_flags, 1, "5100 resistors");
     refused("plain.csv log.csv" + sigma_flags, 1, "no resistances");
