@@ -16,7 +16,7 @@ target_compile_definitions(diracflow_test_support
 diracflow_warnings(diracflow_test_support)
 
 # One program for each folder of doctest cases.
-foreach(suite runtime design io cli)
+foreach(suite runtime design io cli release)
     file(GLOB sources CONFIGURE_DEPENDS ${suite}/*.cpp)
     if(NOT sources)
         continue()
@@ -31,6 +31,7 @@ foreach(suite runtime design io cli)
                            PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endforeach()
 
+add_subdirectory(release)
 add_subdirectory(bench)
 
 # These build their own programs, which a sanitizer in this build would not see.
