@@ -1,6 +1,6 @@
 # cmake -DOUTPUT=<file.cpp> -DFILES=<list> -P embed_runtime.cmake
 # Writes the definition of io::runtime_sources(), which `export --with-runtime` copies out.
-set(text "#include \"io/export/c_sources.hpp\"\n\n")
+set(text "#include \"codegen/c_sources.hpp\"\n\n")
 string(APPEND text "std::vector<diracflow::io::SourceFile> diracflow::io::runtime_sources() {\n"
                    "    return {\n")
 foreach(file IN LISTS FILES)

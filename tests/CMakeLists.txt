@@ -8,16 +8,17 @@ file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(diracflow_test_support STATIC ${support})
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(diracflow_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(diracflow_test_support PUBLIC diracflow_io doctest::doctest)
+target_link_libraries(diracflow_test_support PUBLIC diracflow_tools doctest::doctest)
 target_compile_definitions(diracflow_test_support
     PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
     PRIVATE DIRACFLOW_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DIRACFLOW_DATA_DIR="${DIRACFLOW_DATA_DIR}"
             DIRACFLOW_COMMAND="$<TARGET_FILE:diracflow>")
 diracflow_warnings(diracflow_test_support)
 
-# One program for each folder of doctest cases.
-foreach(suite runtime design io cli release)
-    file(GLOB sources CONFIGURE_DEPENDS ${suite}/*.cpp)
+# One program for each folder of lib, and one for the promises to earlier releases.
+foreach(suite runtime base network spectral estimation plan design analysis io stream codegen report
+        cli release)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${suite}/*_test.cpp)
     if(NOT sources)
         continue()
     endif()

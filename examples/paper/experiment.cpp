@@ -1,7 +1,7 @@
 #include "experiment.hpp"
 
-#include "design/names.hpp"
-#include "design/runner.hpp"
+#include "plan/runner.hpp"
+#include "plan/status_text.hpp"
 
 #include <algorithm>
 #include <cmath>

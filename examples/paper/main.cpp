@@ -1,12 +1,12 @@
 // Redraws the paper's three figures as SVG, and prints the lowest error of each curve.
 #include "experiment.hpp"
 
-#include "design/ngf.hpp"
 #include "io/files.hpp"
-#include "io/network_tables.hpp"
-#include "io/report/chart.hpp"
-#include "io/report/network_picture.hpp"
-#include "io/truth.hpp"
+#include "io/logs/truth.hpp"
+#include "io/tables/network_tables.hpp"
+#include "network/ngf.hpp"
+#include "report/chart.hpp"
+#include "report/network_picture.hpp"
 
 #include <fmt/core.h>
 

@@ -1,15 +1,16 @@
 // diracflow calibrate: fits the resistances to a recording, and writes the network with them.
+#include "analysis/calibration.hpp"
+#include "base/option_names.hpp"
+#include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"
 #include "cli/separate_files.hpp"
-#include "design/calibration.hpp"
-#include "design/names.hpp"
-#include "design/wiring.hpp"
 #include "io/files.hpp"
+#include "io/logs/recording.hpp"
 #include "io/network_file.hpp"
-#include "io/network_tables.hpp"
-#include "io/recording.hpp"
 #include "io/spice/writer.hpp"
+#include "io/tables/network_tables.hpp"
+#include "network/wiring.hpp"
 
 #include <fmt/core.h>
 

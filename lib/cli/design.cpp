@@ -1,10 +1,10 @@
+#include "base/option_names.hpp"
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"
 #include "cli/plan_summary.hpp"
 #include "cli/separate_files.hpp"
-#include "design/names.hpp"
-#include "design/response.hpp"
 #include "io/files.hpp"
+#include "spectral/response.hpp"
 
 #include <fmt/core.h>
 

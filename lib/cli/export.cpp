@@ -1,10 +1,10 @@
 // diracflow export: a plan as C sources.
 #include "cli/commands.hpp"
-#include "design/runner.hpp"
-#include "io/export/c_sources.hpp"
-#include "io/export/c_text.hpp"
+#include "codegen/c_sources.hpp"
+#include "codegen/c_text.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"
+#include "plan/runner.hpp"
 
 #include <fmt/format.h>
 

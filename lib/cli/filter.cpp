@@ -1,7 +1,7 @@
 // diracflow filter: frames in, estimates out.
 #include "cli/commands.hpp"
 #include "cli/separate_files.hpp"
-#include "io/filtering/stream.hpp"
+#include "stream/stream.hpp"
 
 #include <fmt/core.h>
 

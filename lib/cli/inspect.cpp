@@ -1,6 +1,6 @@
+#include "base/option_names.hpp"
 #include "cli/commands.hpp"
 #include "cli/plan_summary.hpp"
-#include "design/names.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"
 

@@ -1,6 +1,6 @@
 // Parses the command line, and turns errors into messages and exit codes.
+#include "base/text.hpp"
 #include "cli/commands.hpp"
-#include "design/names.hpp"
 
 #include <diracflow/design/error.hpp>
 

@@ -1,7 +1,7 @@
 #include "cli/network_arguments.hpp"
 
 #include "io/network_file.hpp"
-#include "io/network_tables.hpp"
+#include "io/tables/network_tables.hpp"
 
 namespace diracflow::cli {
 

@@ -1,8 +1,8 @@
-#include "design/ngf.hpp"
+#include "network/ngf.hpp"
 #include "cli/commands.hpp"
 #include "cli/separate_files.hpp"
 #include "io/files.hpp"
-#include "io/network_tables.hpp"
+#include "io/tables/network_tables.hpp"
 
 #include <fmt/core.h>
 

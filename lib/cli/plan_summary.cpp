@@ -1,7 +1,8 @@
 #include "cli/plan_summary.hpp"
 
-#include "design/names.hpp"
-#include "design/response.hpp"
+#include "base/option_names.hpp"
+#include "base/text.hpp"
+#include "spectral/response.hpp"
 
 #include <fmt/format.h>
 

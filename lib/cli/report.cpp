@@ -1,11 +1,11 @@
-#include "io/report/report.hpp"
+#include "report/report.hpp"
+#include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/separate_files.hpp"
-#include "design/names.hpp"
 #include "io/files.hpp"
-#include "io/positions.hpp"
-#include "io/recording.hpp"
-#include "io/truth.hpp"
+#include "io/logs/recording.hpp"
+#include "io/logs/truth.hpp"
+#include "io/tables/positions.hpp"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
+#include "analysis/replay.hpp"
 #include "cli/commands.hpp"
-#include "design/replay.hpp"
 #include "io/files.hpp"
-#include "io/recording.hpp"
-#include "io/truth.hpp"
+#include "io/logs/recording.hpp"
+#include "io/logs/truth.hpp"
 
 #include <fmt/core.h>
 

@@ -1,12 +1,12 @@
+#include "analysis/simulation.hpp"
+#include "base/option_names.hpp"
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"
 #include "cli/separate_files.hpp"
-#include "design/names.hpp"
-#include "design/simulation.hpp"
-#include "design/wiring.hpp"
 #include "io/files.hpp"
-#include "io/table_writer.hpp"
-#include "io/truth.hpp"
+#include "io/logs/truth.hpp"
+#include "io/tables/table_writer.hpp"
+#include "network/wiring.hpp"
 
 #include <fmt/core.h>
 

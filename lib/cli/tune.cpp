@@ -1,13 +1,13 @@
+#include "analysis/tuning.hpp"
+#include "base/option_names.hpp"
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"
 #include "cli/separate_files.hpp"
-#include "design/names.hpp"
-#include "design/tuning.hpp"
-#include "design/wiring.hpp"
 #include "io/files.hpp"
-#include "io/recording.hpp"
-#include "io/table_writer.hpp"
-#include "io/truth.hpp"
+#include "io/logs/recording.hpp"
+#include "io/logs/truth.hpp"
+#include "io/tables/table_writer.hpp"
+#include "network/wiring.hpp"
 
 #include <fmt/format.h>
 

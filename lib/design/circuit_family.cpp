@@ -1,10 +1,10 @@
 // The forms of `ohm` and `kirchhoff`, their health limits, and how a finished one is measured.
 #include "design/circuit_forms.hpp"
 
-#include "design/circuit_model.hpp"
-#include "design/names.hpp"
-#include "design/random.hpp"
-#include "design/runner.hpp"
+#include "base/option_names.hpp"
+#include "base/random.hpp"
+#include "estimation/circuit_model.hpp"
+#include "plan/runner.hpp"
 
 #include <fmt/core.h>
 

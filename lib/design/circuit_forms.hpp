@@ -1,8 +1,8 @@
 // The ways to compute `ohm` and `kirchhoff`. See Form::build.
 #pragma once
 
-#include "design/estimator.hpp"
 #include "design/form.hpp"
+#include "estimation/estimator.hpp"
 
 namespace diracflow {
 

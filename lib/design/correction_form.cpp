@@ -1,7 +1,7 @@
 #include "design/circuit_forms.hpp"
 
-#include "design/estimator_parts.hpp"
-#include "design/half_basis.hpp"
+#include "estimation/estimator_parts.hpp"
+#include "spectral/half_basis.hpp"
 
 namespace diracflow {
 namespace {

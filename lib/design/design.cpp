@@ -1,7 +1,6 @@
-#include "design/description.hpp"
 #include "design/form_choice.hpp"
-#include "design/names.hpp"
-#include "design/response.hpp"
+#include "plan/description.hpp"
+#include "spectral/response.hpp"
 
 #include <diracflow/design/operators.hpp>
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "design/stage_builder.hpp"
-#include "design/wiring.hpp"
+#include "network/wiring.hpp"
 
 namespace diracflow {
 

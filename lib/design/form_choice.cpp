@@ -1,6 +1,6 @@
 #include "design/form_choice.hpp"
 
-#include "design/names.hpp"
+#include "base/option_names.hpp"
 
 #include <fmt/core.h>
 

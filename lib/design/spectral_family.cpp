@@ -1,8 +1,8 @@
 // The forms of the filters of the Dirac operator, and how a finished one is measured.
-#include "design/random.hpp"
-#include "design/response.hpp"
-#include "design/runner.hpp"
+#include "base/random.hpp"
 #include "design/spectral_forms.hpp"
+#include "plan/runner.hpp"
+#include "spectral/response.hpp"
 
 #include <memory>
 

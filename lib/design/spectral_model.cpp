@@ -1,7 +1,7 @@
 #include "design/spectral_model.hpp"
 
-#include "design/names.hpp"
-#include "design/response.hpp"
+#include "base/option_names.hpp"
+#include "spectral/response.hpp"
 
 #include <fmt/core.h>
 

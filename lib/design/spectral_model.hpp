@@ -1,9 +1,9 @@
 // A filter of the Dirac operator, in double precision, and the stages that its forms share.
 #pragma once
 
-#include "design/chebyshev.hpp"
 #include "design/form.hpp"
-#include "design/half_basis.hpp"
+#include "spectral/chebyshev.hpp"
+#include "spectral/half_basis.hpp"
 
 namespace diracflow {
 

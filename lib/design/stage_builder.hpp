@@ -5,8 +5,8 @@
 #pragma once
 
 #include "design/cost_model.hpp"
-#include "design/plan_image.hpp"
 #include "design/sparse_rows.hpp"
+#include "plan/plan_image.hpp"
 
 #include <array>
 

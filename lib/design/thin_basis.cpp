@@ -1,7 +1,7 @@
 #include "design/circuit_forms.hpp"
 
-#include "design/names.hpp"
-#include "design/random.hpp"
+#include "base/random.hpp"
+#include "base/text.hpp"
 
 #include <armadillo>
 

@@ -1,8 +1,8 @@
 #include "io/files.hpp"
 
-#include "design/names.hpp"
-#include "design/runner.hpp"
+#include "base/text.hpp"
 #include "io/messages.hpp"
+#include "plan/runner.hpp"
 
 #include <sys/stat.h>
 #include <unistd.h>

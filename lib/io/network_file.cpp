@@ -1,9 +1,9 @@
 #include "io/network_file.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 #include "io/matpower/case_file.hpp"
-#include "io/network_tables.hpp"
 #include "io/spice/netlist.hpp"
+#include "io/tables/network_tables.hpp"
 
 #include <filesystem>
 

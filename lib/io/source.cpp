@@ -1,7 +1,7 @@
 #include "io/source.hpp"
 
-#include "io/cells.hpp"
 #include "io/limits.hpp"
+#include "io/tables/cells.hpp"
 
 #include <fcntl.h>
 #include <poll.h>

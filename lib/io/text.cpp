@@ -1,6 +1,6 @@
 #include "io/text.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 #include "io/files.hpp"
 #include "io/limits.hpp"
 

@@ -3,7 +3,7 @@
 #include "timing.hpp"
 #include "workloads.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 #include "workloads.hpp"
 
-#include "design/names.hpp"
-#include "design/plan_image.hpp"
-#include "io/network_tables.hpp"
+#include "base/option_names.hpp"
+#include "io/tables/network_tables.hpp"
+#include "plan/plan_image.hpp"
 #include "support/networks.hpp"
 
 #include <diracflow/design/operators.hpp>

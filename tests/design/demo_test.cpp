@@ -1,6 +1,6 @@
 // Runs the demo, and checks its results for frames from ngspice against a dense solve.
+#include "io/logs/recording.hpp"
 #include "io/network_file.hpp"
-#include "io/recording.hpp"
 #include "support/sandbox.hpp"
 
 #include <doctest/doctest.h>

@@ -1,7 +1,7 @@
 // The folder that `export --with-runtime` writes, compiled as a vendor's IDE would.
+#include "codegen/c_sources.hpp"
 #include "harness/cross_build.hpp"
 #include "harness/workloads.hpp"
-#include "io/export/c_sources.hpp"
 
 #include <doctest/doctest.h>
 #include <fmt/format.h>

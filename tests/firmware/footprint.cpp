@@ -1,8 +1,8 @@
 // Prints the tables of docs/targets.md. A doctest case, so that a wrong result fails the run.
-#include "design/names.hpp"
-#include "design/runner.hpp"
+#include "base/option_names.hpp"
 #include "harness/cross_build.hpp"
 #include "harness/workloads.hpp"
+#include "plan/runner.hpp"
 
 #include <doctest/doctest.h>
 #include <fmt/format.h>

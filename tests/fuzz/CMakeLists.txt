@@ -21,13 +21,9 @@ file(GLOB runtime CONFIGURE_DEPENDS ${root}/lib/runtime/*.cpp)
 add_library(runtime OBJECT ${runtime})
 target_compile_options(runtime PRIVATE -O0) # its kernels are slow to optimize with sanitizers
 
-file(GLOB readers CONFIGURE_DEPENDS ${root}/lib/io/spice/*.cpp ${root}/lib/io/matpower/*.cpp
-     ${root}/lib/io/frames/*.cpp)
-foreach(name cells edge_list faces files header numbers recording sensors source table table_writer text)
-    list(APPEND readers ${root}/lib/io/${name}.cpp)
-endforeach()
-foreach(name description names network plan_image runner)
-    list(APPEND readers ${root}/lib/design/${name}.cpp)
+file(GLOB_RECURSE readers CONFIGURE_DEPENDS ${root}/lib/base/*.cpp ${root}/lib/io/*.cpp)
+foreach(name network/network plan/description plan/plan_image plan/runner plan/status_text)
+    list(APPEND readers ${root}/lib/${name}.cpp)
 endforeach()
 add_library(readers OBJECT ${readers})
 target_link_libraries(readers PRIVATE dragonbox::dragonbox FastFloat::fast_float)

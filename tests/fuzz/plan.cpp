@@ -1,7 +1,7 @@
 // The plan check. Whatever it accepts must be safe in every call of the runtime, and in describe().
 #include "targets.hpp"
 
-#include "design/random.hpp"
+#include "base/random.hpp"
 #include "runtime/diracflow_format.hpp"
 
 #include <diracflow/design/plan.hpp>

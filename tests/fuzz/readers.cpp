@@ -1,11 +1,11 @@
 // The readers, fed from memory: no target opens a file.
 #include "targets.hpp"
 
+#include "io/logs/recording.hpp"
 #include "io/matpower/case_file.hpp"
-#include "io/network_tables.hpp"
-#include "io/recording.hpp"
 #include "io/spice/netlist.hpp"
 #include "io/spice/writer.hpp"
+#include "io/tables/network_tables.hpp"
 #include "io/text.hpp"
 
 #include <cmath>

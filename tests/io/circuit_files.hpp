@@ -1,7 +1,7 @@
 // What the tests of the netlist and case-file readers share.
 #pragma once
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 #include "io/network_file.hpp"
 #include "support/sandbox.hpp"
 

@@ -1,6 +1,6 @@
 #include "live_filter.hpp"
 
-#include "design/plan_image.hpp"
+#include "plan/plan_image.hpp"
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "support/dense_reference.hpp"
 
-#include "design/random.hpp"
+#include "base/random.hpp"
 
 namespace diracflow::test {
 namespace {

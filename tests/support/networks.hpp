@@ -1,7 +1,7 @@
 // Seeded networks for tests and benchmarks.
 #pragma once
 
-#include "design/random.hpp"
+#include "base/random.hpp"
 
 #include <diracflow/design/network.hpp>
 

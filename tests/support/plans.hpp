@@ -1,7 +1,7 @@
 // Options for the usual plans, and a filter that runs one on Armadillo vectors.
 #pragma once
 
-#include "design/runner.hpp"
+#include "plan/runner.hpp"
 #include "support/dense_reference.hpp"
 #include "support/networks.hpp"
 

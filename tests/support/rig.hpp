@@ -1,7 +1,7 @@
 // A bench in software: circuits solved by plain elimination, and read through noisy sensors.
 #pragma once
 
-#include "design/random.hpp"
+#include "base/random.hpp"
 
 #include <diracflow/design/network.hpp>
 

@@ -1,7 +1,7 @@
 // From a case's matrices to the network of its DC model.
 #include "io/matpower/case_file.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 #include "io/matpower/script.hpp"
 #include "io/text.hpp"
 

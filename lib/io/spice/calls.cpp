@@ -1,6 +1,6 @@
 #include "io/spice/calls.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 #include "io/spice/devices.hpp"
 
 #include <fmt/core.h>

@@ -1,6 +1,6 @@
 #include "io/spice/card.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 
 #include <algorithm>
 

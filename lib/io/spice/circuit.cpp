@@ -1,6 +1,6 @@
 #include "io/spice/circuit.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 
 #include <fmt/core.h>
 

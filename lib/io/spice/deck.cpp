@@ -1,6 +1,6 @@
 #include "io/spice/deck.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 #include "io/spice/number.hpp"
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 // Flattens a netlist's subcircuits, and builds the network of its resistors and links.
 #include "io/spice/netlist.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 #include "io/spice/calls.hpp"
 #include "io/spice/devices.hpp"
 #include "io/spice/resistor.hpp"

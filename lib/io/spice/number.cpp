@@ -1,6 +1,6 @@
 #include "io/spice/number.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 #include "io/spice/card.hpp"
 
 #include <fmt/core.h>

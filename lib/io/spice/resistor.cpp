@@ -1,6 +1,6 @@
 #include "io/spice/resistor.hpp"
 
-#include "design/names.hpp"
+#include "base/text.hpp"
 
 #include <fmt/core.h>
 

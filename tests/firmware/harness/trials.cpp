@@ -1,9 +1,9 @@
 #include "harness/trials.hpp"
 
-#include "design/runner.hpp"
-#include "design/test_vector.hpp"
-#include "io/export/c_sources.hpp"
-#include "io/export/c_text.hpp"
+#include "codegen/c_sources.hpp"
+#include "codegen/c_text.hpp"
+#include "plan/runner.hpp"
+#include "plan/test_vector.hpp"
 #include "platform.h"
 
 #include <fmt/format.h>

@@ -1,7 +1,7 @@
 #include "harness/workloads.hpp"
 
-#include "design/names.hpp"
-#include "io/network_tables.hpp"
+#include "base/option_names.hpp"
+#include "io/tables/network_tables.hpp"
 
 namespace diracflow::test {
 namespace {

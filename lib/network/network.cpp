@@ -1,0 +1,222 @@
+#include <diracflow/design/network.hpp>
+
+#include "base/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <set>
+
+namespace diracflow {
+namespace {
+
+void check_name(const std::string& name, const char* what) {
+    if (name.empty()) {
+        throw Error(std::string(what) + " has an empty name");
+    }
+    if (name.find('\0') != std::string::npos) {
+        throw Error(std::string(what) + " has a NUL byte in its name");
+    }
+}
+
+std::string edge_channel(const std::string& name, const std::string& from, const std::string& to) {
+    return "i(" + (name.empty() ? from + ">" + to : name) + ")";
+}
+
+std::string face_channel(const Network& network, const Face& face) {
+    std::string path;
+    for (const std::size_t node : face.nodes) {
+        path += (path.empty() ? "" : ">") + network.node_name(node);
+    }
+    return "f(" + path + ")";
+}
+
+void check_weight(double weight) {
+    if (!(weight > 0) || std::isinf(weight)) {
+        throw Error("a weight must be a positive number");
+    }
+}
+
+void check_conductance(double conductance) {
+    if (std::isnan(conductance) || conductance == 0 || conductance == -short_circuit) {
+        throw Error("a conductance must be a non-zero number");
+    }
+}
+
+} // namespace
+
+void Network::name_ground(const std::string& name) {
+    check_name(name, "ground");
+    if (node_index_.emplace(lower_case(name), ground).first->second != ground) {
+        throw Error("node '" + name + "' is already an ordinary node, so it cannot be ground");
+    }
+    if (ground_name_.empty()) {
+        ground_name_ = name;
+    }
+}
+
+std::size_t Network::add_node(const std::string& name) {
+    check_name(name, "a node");
+    const auto [entry, added] = node_index_.emplace(lower_case(name), nodes_.size());
+    if (added) {
+        nodes_.push_back({name, false});
+    }
+    return entry->second;
+}
+
+std::size_t Network::connect(const std::string& from, const std::string& to,
+                             const std::string& name, double weight, double offset) {
+    check_name(from, "a node");
+    check_name(to, "a node");
+    const std::string channel = edge_channel(name, from, to);
+    check_name(channel, "an edge");
+    const auto known = find_node(from);
+    if (lower_case(from) == lower_case(to) || (known && known == find_node(to))) {
+        throw Error(channel + " is a self-loop: both ends are node '" + from + "'");
+    }
+    if (!channels_.insert(lower_case(channel)).second) {
+        throw Error("duplicate name: there is already a channel " + channel +
+                    (name.empty() ? "; give parallel edges names" : ""));
+    }
+    const std::size_t tail = add_node(from);
+    const std::size_t head = add_node(to);
+    first_edge_.emplace(std::minmax(tail, head), edges_.size());
+    edges_.push_back({name, tail, head, weight, offset});
+    return edges_.size() - 1;
+}
+
+std::size_t Network::add_edge(const std::string& from, const std::string& to,
+                              const std::string& name, double weight) {
+    check_weight(weight);
+    return connect(from, to, name, weight, 0);
+}
+
+std::size_t Network::add_resistor(const std::string& from, const std::string& to,
+                                  const std::string& name, double ohms) {
+    if (!(ohms >= 0) || std::isinf(ohms)) {
+        throw Error("a resistance must be a positive number, or 0 for a link");
+    }
+    return add_branch(from, to, name, ohms == 0 ? short_circuit : 1 / ohms);
+}
+
+std::size_t Network::add_branch(const std::string& from, const std::string& to,
+                                const std::string& name, double conductance, double offset) {
+    check_conductance(conductance);
+    if (!std::isfinite(offset) || (offset != 0 && conductance == short_circuit)) {
+        throw Error("a branch's offset must be a finite number, and 0 on a link");
+    }
+    const std::size_t edge = connect(from, to, name, conductance, offset);
+    resistive_ = true;
+    return edge;
+}
+
+std::size_t Network::add_face(const std::vector<std::string>& nodes, double weight) {
+    check_weight(weight);
+    if (nodes.size() < 3) {
+        throw Error("a face needs at least three nodes");
+    }
+    Face face;
+    face.weight = weight;
+    std::set<std::size_t> seen;
+    for (const std::string& name : nodes) {
+        face.nodes.push_back(existing_node(name));
+        if (!seen.insert(face.nodes.back()).second) {
+            throw Error("the face names node '" + name + "' twice");
+        }
+    }
+    const std::string channel = face_channel(*this, face);
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+        const std::size_t next = (k + 1) % nodes.size();
+        const auto edge = first_edge_.find(std::minmax(face.nodes[k], face.nodes[next]));
+        if (edge == first_edge_.end()) {
+            throw Error(channel + " has a missing edge: none joins '" + nodes[k] + "' and '" +
+                        nodes[next] + "'");
+        }
+        face.edges.push_back(edge->second);
+    }
+    if (!channels_.insert(lower_case(channel)).second) {
+        throw Error("duplicate face: there is already a channel " + channel);
+    }
+    faces_.push_back(std::move(face));
+    return faces_.size() - 1;
+}
+
+void Network::fill_triangles() {
+    std::set<std::vector<std::size_t>> filled;
+    for (const Face& face : faces_) {
+        std::vector<std::size_t> corners = face.nodes;
+        std::sort(corners.begin(), corners.end());
+        filled.insert(corners);
+    }
+    // Each node's neighbours of higher index, rising. Ground is the highest, so it needs no list.
+    std::vector<std::vector<std::size_t>> later(nodes_.size());
+    for (const auto& [ends, edge] : first_edge_) {
+        later[ends.first].push_back(ends.second);
+    }
+    for (std::size_t a = 0; a < later.size(); ++a) {
+        for (const std::size_t b : later[a]) {
+            if (b == ground) {
+                continue;
+            }
+            for (const std::size_t c : later[b]) {
+                if (std::binary_search(later[a].begin(), later[a].end(), c) &&
+                    filled.count({a, b, c}) == 0) {
+                    add_face({node_name(a), node_name(b), node_name(c)});
+                }
+            }
+        }
+    }
+}
+
+void Network::mark_terminal(const std::string& node) {
+    const std::size_t index = existing_node(node);
+    if (index != ground) {
+        nodes_[index].terminal = true;
+    }
+}
+
+void Network::set_weight(std::size_t edge, double weight) {
+    if (edge >= edges_.size()) {
+        throw Error("there is no edge " + std::to_string(edge));
+    }
+    if (resistive_) {
+        check_conductance(weight);
+    } else {
+        check_weight(weight);
+    }
+    edges_[edge].weight = weight;
+}
+
+std::optional<std::size_t> Network::find_node(const std::string& name) const {
+    const auto entry = node_index_.find(lower_case(name));
+    return entry == node_index_.end() ? std::nullopt : std::optional(entry->second);
+}
+
+std::size_t Network::existing_node(const std::string& name) const {
+    const auto node = find_node(name);
+    if (!node) {
+        throw Error("unknown node '" + name + "'");
+    }
+    return *node;
+}
+
+const std::string& Network::node_name(std::size_t node) const {
+    return node == ground ? ground_name_ : nodes_.at(node).name;
+}
+
+std::vector<std::string> Network::channel_names() const {
+    std::vector<std::string> names;
+    names.reserve(channel_count());
+    for (const Node& node : nodes_) {
+        names.push_back("v(" + node.name + ")");
+    }
+    for (const Edge& edge : edges_) {
+        names.push_back(edge_channel(edge.name, node_name(edge.from), node_name(edge.to)));
+    }
+    for (const Face& face : faces_) {
+        names.push_back(face_channel(*this, face));
+    }
+    return names;
+}
+
+} // namespace diracflow

@@ -1,0 +1,24 @@
+// One self-contained HTML page about a plan and, if there is one, a recording.
+#pragma once
+
+#include "analysis/spectrum.hpp"
+#include "report/network_picture.hpp"
+
+namespace diracflow::io {
+
+struct Report {
+    std::string plan_name;
+    std::string recording_name;
+    Description description;
+    std::optional<Replay> replay;
+    std::size_t frame = 0;              // the one to draw; it has a result
+    std::optional<std::size_t> channel; // the one to trace; else a typical one
+    std::vector<Point> positions;
+    Spectrum spectrum;
+    svg::Units units;
+};
+
+// The page has no script, and loads nothing.
+std::string report_page(const Report& report);
+
+} // namespace diracflow::io

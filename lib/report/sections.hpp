@@ -1,0 +1,39 @@
+// The parts of a report, each as HTML, and what they share.
+#pragma once
+
+#include "report/report.hpp"
+
+namespace diracflow::io::html {
+
+std::string network_section(const Report& report);
+std::string trace_section(const Report& report);
+std::string spectrum_section(const Report& report);
+std::string noise_section(const Report& report);
+std::string memory_section(const Report& report);
+
+// `lead` and `body` are HTML.
+std::string section(const std::string& title, const std::string& lead, const std::string& body);
+// Two to a row; a single picture fills its row.
+std::string figures(const std::vector<svg::Picture>& pictures);
+// "1 node", "1,200 nodes"
+std::string count_of(std::size_t count, const std::string& noun);
+
+inline constexpr double third_width = 338;
+inline constexpr double half_width = 520;
+inline constexpr double full_width = 1068;
+
+inline bool has_truth(const Report& report) {
+    return report.replay && !report.replay->truth.empty();
+}
+
+inline bool has_sigmas(const Report& report) {
+    return report.description.options.sensors.front().sigma > 0;
+}
+
+// 0 for a node, 1 for an edge and 2 for a face.
+inline std::size_t degree_of(const Network& network, std::size_t channel) {
+    return (channel >= network.nodes().size() ? 1 : 0) +
+           (channel >= network.nodes().size() + network.edges().size() ? 1 : 0);
+}
+
+} // namespace diracflow::io::html

@@ -1,0 +1,86 @@
+#include "stream/tally.hpp"
+
+#include "analysis/diagnosis.hpp"
+#include "base/text.hpp"
+#include "plan/runner.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+namespace diracflow::io {
+namespace {
+
+std::string frames_text(std::uint64_t count) {
+    return fmt::format("{} frame{}", count, count == 1 ? "" : "s");
+}
+
+// "v(a) in 12 frames, i(R1) in 1 frame", the most frequent first.
+std::string counts_by_input(const std::vector<std::uint64_t>& counts, const PlanFacts& facts) {
+    std::vector<std::size_t> order(counts.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](std::size_t a, std::size_t b) { return counts[a] > counts[b]; });
+    std::vector<std::string> items;
+    for (std::size_t k = 0; k < order.size() && counts[order[k]] > 0; ++k) {
+        items.push_back(facts.inputs[order[k]] + " in " + frames_text(counts[order[k]]));
+    }
+    return list_text(items, 5);
+}
+
+} // namespace
+
+std::uint64_t Tally::lost() const {
+    std::uint64_t count = unreadable;
+    for (const auto& [status, times] : failed) {
+        count += times;
+    }
+    return count;
+}
+
+void summarize(const Tally& tally, const PlanFacts& facts, const Warn& warn) {
+    if (tally.frames == 0) {
+        warn("there were no frames");
+    }
+    if (const std::string inputs = counts_by_input(tally.missing, facts); !inputs.empty()) {
+        warn("estimated without missing readings: " + inputs);
+    }
+    if (const std::string inputs = counts_by_input(tally.dropped, facts); !inputs.empty()) {
+        warn("estimated without the suspect: " + inputs);
+    }
+    std::vector<std::string> causes;
+    if (tally.unreadable > 0) {
+        causes.push_back(fmt::format("{} unreadable", tally.unreadable));
+    }
+    for (const auto& [status, count] : tally.failed) {
+        causes.push_back(fmt::format("{} {}", count, diracflow_status_name(status)));
+    }
+    if (!causes.empty()) {
+        warn(fmt::format("no estimate for {} of {}: {}", tally.lost(), frames_text(tally.frames),
+                         list_text(causes)));
+    }
+}
+
+void warn_of_contradiction(const FrameSample& sample, const Buffer& plan, const PlanFacts& facts,
+                           const Warn& warn) {
+    if (!facts.has_chi2) {
+        return;
+    }
+    Runner runner(plan);
+    std::size_t inconsistent = 0;
+    for (const std::vector<double>& frame : sample.frames()) {
+        diracflow_health health{};
+        runner.process(frame, &health);
+        inconsistent += health.suspect >= 0 ? 1 : 0;
+    }
+    if (2 * inconsistent <= sample.frames().size()) {
+        return;
+    }
+    const std::string cause = facts.description
+                                  ? diagnose(*facts.description, sample.frames())
+                                  : "A plan that is not stripped would name the likely cause.";
+    warn(fmt::format("the recording contradicts the model in {} of the {} checked. {}",
+                     inconsistent, frames_text(sample.frames().size()), cause));
+}
+
+} // namespace diracflow::io
