@@ -15,6 +15,8 @@ target_compile_definitions(diracflow_test_support
             DIRACFLOW_COMMAND="$<TARGET_FILE:diracflow>")
 diracflow_warnings(diracflow_test_support)
 
+add_custom_target(host_tests DEPENDS paper release_design release_firmware)
+
 # One program for each folder of lib, and one for the promises to earlier releases.
 foreach(suite runtime base network spectral estimation plan design analysis io stream codegen report
         cli release)
@@ -27,6 +29,7 @@ foreach(suite runtime base network spectral estimation plan design analysis io s
     # The heavy work is in the libraries; optimizing assertions only slows the build.
     target_compile_options(${suite}_tests PRIVATE -O0)
     add_dependencies(${suite}_tests diracflow)
+    add_dependencies(host_tests ${suite}_tests)
     diracflow_warnings(${suite}_tests)
     doctest_discover_tests(${suite}_tests TEST_PREFIX "${suite}: "
                            PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:")
