@@ -127,7 +127,7 @@ void redraw(const fs::path& output, const fs::path& data) {
     save(output / "1-ngf-error.svg", ngf_errors);
     save(output / "2-ngf-filtered.svg", complexes_figure(ngf));
     if (data.empty()) {
-        fmt::print(stderr, "the third figure needs the drifter data: see docs/method.md\n");
+        fmt::print(stderr, "the third figure needs the drifter data: see docs/dirac-filters.md\n");
     } else {
         save(output / "3-drifters-error.svg", drifter_errors);
     }

@@ -1,12 +1,14 @@
 #include "base/option_names.hpp"
 
+#include <algorithm>
 #include <array>
+#include <cctype>
 
 namespace diracflow {
 
 const char* name_of(FilterKind filter) {
-    return std::array{"auto",     "dirac",    "polynomial", "gradient",  "curl",  "harmonic",
-                      "bandpass", "adaptive", "ohm",        "kirchhoff", "custom"}
+    return std::array{"auto",     "dirac",    "polynomial", "gradient",  "curl",   "harmonic",
+                      "bandpass", "adaptive", "ohm",        "kirchhoff", "custom", "balance"}
         .at(static_cast<std::size_t>(filter));
 }
 
@@ -28,6 +30,35 @@ const char* name_of(Precision precision) {
 
 const char* name_of(Weighting::Kind weighting) {
     return std::array{"normalized", "unweighted", "given"}.at(static_cast<std::size_t>(weighting));
+}
+
+std::string with_flags(std::string message) {
+    const auto replace_all = [&](const std::string& from, const std::string& to) {
+        for (std::size_t at = 0; (at = message.find(from, at)) != std::string::npos;) {
+            message.replace(at, from.size(), to);
+        }
+    };
+    replace_all("Network::mark_terminal", "--terminals");
+    replace_all("options.engine = automatic", "--engine auto");
+    replace_all("= 10e-3", "= 10m");
+    replace_all("= 5e-6", "= 5u");
+    // Only whole names of fields, so that a file called options.csv keeps its name.
+    for (const std::string field :
+         {"filter",     "gamma",      "z",          "a",       "b",         "center",      "mass",
+          "sigma_node", "sigma_edge", "sigma_face", "sensors", "outputs",   "cells",       "track",
+          "rate",       "bandwidth",  "engine",     "target",  "precision", "max_dropouts"}) {
+        const std::string name = "options." + field;
+        std::string flag = "--" + field;
+        std::replace(flag.begin(), flag.end(), '_', '-');
+        for (std::size_t at = 0; (at = message.find(name, at)) != std::string::npos; ++at) {
+            const std::size_t end = at + name.size();
+            if (std::isalnum(static_cast<unsigned char>(message[end])) == 0) {
+                const bool has_value = message.compare(end, 3, " = ") == 0;
+                message.replace(at, name.size() + (has_value ? 2 : 0), flag);
+            }
+        }
+    }
+    return message;
 }
 
 } // namespace diracflow

@@ -24,4 +24,8 @@ Enum named(const std::string& word) {
     return static_cast<Enum>(value);
 }
 
+// The library's messages name an option as a C++ caller writes it: "options.sigma_node",
+// "options.precision = f64" or "Network::mark_terminal". This respells each as the command's flag.
+std::string with_flags(std::string message);
+
 } // namespace diracflow

@@ -13,7 +13,8 @@
 
 namespace diracflow::cli {
 
-// Numbers take the suffixes f, p, n, u, m, k and meg. Lists are split at commas.
+// Numbers take the suffixes f, p, n, u, m, k and meg. Lists are split at commas
+// outside brackets.
 using Destination = std::variant<bool*, std::string*, double*, std::optional<double>*,
                                  std::uint64_t*, std::vector<double>*, std::vector<std::string>*>;
 

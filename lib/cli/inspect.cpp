@@ -48,7 +48,10 @@ std::string inspection_json(const Description& description) {
     json["noise_left"] = description.noise_left;
     json["rounding_error"] = description.rounding_error;
     json["approximation_bound"] = description.approximation_bound;
-    json["warnings"] = description.warnings;
+    json["warnings"] = json.array();
+    for (const std::string& warning : description.warnings) {
+        json["warnings"].push_back(with_flags(warning));
+    }
     json["inputs"] = description.inputs;
     json["sigmas"] = sigmas;
     json["unchecked"] = unchecked_names(description);
@@ -92,7 +95,7 @@ std::string inspection_text(const Description& description) {
         text += "retune     gamma and z can be changed at run time\n";
     }
     for (const std::string& warning : description.warnings) {
-        text += "warning    " + warning + "\n";
+        text += "warning    " + with_flags(warning) + "\n";
     }
     return text + "\n" + channel_table(description);
 }

@@ -59,8 +59,13 @@ void assign(const std::string& text, std::uint64_t& value) {
 template <class Item>
 void assign(const std::string& text, std::vector<Item>& items) {
     items.clear();
-    for (const std::string& item : CLI::detail::split(text, ',')) {
-        assign(CLI::detail::trim_copy(item), items.emplace_back());
+    int depth = 0; // a comma inside brackets, as in v(a,b), belongs to its item
+    for (std::size_t start = 0, at = 0; at <= text.size(); ++at) {
+        depth += text[at] == '(' ? 1 : text[at] == ')' && depth > 0 ? -1 : 0;
+        if (at == text.size() || (text[at] == ',' && depth == 0)) {
+            assign(CLI::detail::trim_copy(text.substr(start, at - start)), items.emplace_back());
+            start = at + 1;
+        }
     }
 }
 

@@ -1,4 +1,5 @@
 // Messages and progress on standard error.
+#include "base/option_names.hpp"
 #include "cli/command.hpp"
 
 #include <unistd.h>
@@ -25,7 +26,7 @@ const char* wipe_line() {
 
 void say(const std::string& text) {
     // Messages quote files, whose control characters must not reach the terminal.
-    std::string shown = text;
+    std::string shown = with_flags(text);
     for (char& c : shown) {
         if ((static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t') || c == '\x7f') {
             c = '?';

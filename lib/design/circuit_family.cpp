@@ -38,7 +38,7 @@ public:
           estimator(posed.network, posed.wiring, posed.options.filter == FilterKind::kirchhoff) {
         if (estimator.freedom() == 0) {
             throw OptionError("with ground as the only terminal, kirchhoff makes every value 0: "
-                              "name the nodes where current enters with --terminals");
+                              "name the nodes where current enters with Network::mark_terminal");
         }
         problem.progress("computing standard errors");
         variances_ = estimator.variances();
@@ -119,7 +119,7 @@ public:
         if (problem.options.filter == FilterKind::kirchhoff &&
             std::none_of(nodes.begin(), nodes.end(), [](const Node& n) { return n.terminal; })) {
             description.warnings.emplace_back("the network has no terminals, so no current can "
-                                              "enter it: name them with --terminals");
+                                              "enter it: name them with Network::mark_terminal");
         }
         if (!problem.network.resistive()) {
             description.warnings.emplace_back("the network gives no resistances, so its weights "
@@ -198,8 +198,9 @@ Family circuit_family(const Problem& problem) {
     if (!problem.wiring.has_sigmas) {
         throw OptionError(fmt::format(
             "{} weighs each reading by its sigma, the standard deviation of its sensor's noise. "
-            "Give them as in --sigma-node 10m --sigma-edge 5u (here 10 mV and 5 uA), or for each "
-            "sensor with --sensors FILE",
+            "Give them as in options.sigma_node = 10e-3 options.sigma_edge = 5e-6 (here 10 mV and "
+            "5 uA), or for each "
+            "sensor with options.sensors",
             name_of(problem.options.filter)));
     }
     problem.progress("factoring the normal equations");

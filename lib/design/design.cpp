@@ -15,7 +15,7 @@ std::string rounding_warning(const DesignOptions& options, double error) {
                                  : fmt::format("{:.2g} of the result", error);
     if (options.precision == Precision::f32) {
         return "float32 cannot hold this filter: its rounding error reached " + size +
-               " in a test against double precision. Use --precision f64";
+               " in a test against double precision. Use options.precision = f64";
     }
     return "even in float64 the rounding error reached " + size +
            ": the weights or the sigmas span too wide a range";
@@ -29,7 +29,8 @@ Buffer design(const Network& network, const DesignOptions& requested) {
     options.filter = chosen_filter(network, requested);
     check_parameters(options);
     if (options.max_dropouts > format::most_dropouts) {
-        throw OptionError(fmt::format("--max-dropouts may be at most {}", format::most_dropouts));
+        throw OptionError(
+            fmt::format("options.max_dropouts may be at most {}", format::most_dropouts));
     }
     if (network.channel_count() == 0) {
         throw Error("the network is empty");

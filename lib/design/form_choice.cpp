@@ -74,8 +74,9 @@ std::string comparison(const std::list<Candidate>& candidates, const Candidate& 
                             candidate.trial ? "its results overflow" : candidate.obstacle);
     }
     if (options.engine != Engine::automatic) {
-        throw OptionError(fmt::format("with --engine {}, {}\n--engine auto considers every engine",
-                                      name_of(options.engine), text));
+        throw OptionError(fmt::format(
+            "with options.engine = {}, {}\noptions.engine = automatic considers every engine",
+            name_of(options.engine), text));
     }
     throw Error(text);
 }

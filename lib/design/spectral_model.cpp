@@ -22,8 +22,8 @@ Numbers channel_units(const Problem& problem) {
     if (std::count(units.begin(), units.end(), 0.0) != 0) {
         throw OptionError(
             fmt::format("{} works in units of sigma, so the channels without a sensor "
-                        "need one too: give --sigma-node, --sigma-edge and "
-                        "--sigma-face as they apply",
+                        "need one too: give options.sigma_node, options.sigma_edge and "
+                        "options.sigma_face as they apply",
                         name_of(options.filter)));
     }
     return units;

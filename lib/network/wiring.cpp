@@ -44,9 +44,9 @@ std::map<std::size_t, Sensor> sensors_by_channel(const std::vector<std::string>&
 
 Wiring wire(const Network& network, const DesignOptions& options) {
     const std::array defaults{options.sigma_node, options.sigma_edge, options.sigma_face};
-    const std::array flags{"--sigma-node", "--sigma-edge", "--sigma-face"};
+    const std::array fields{"options.sigma_node", "options.sigma_edge", "options.sigma_face"};
     for (std::size_t degree = 0; degree < 3; ++degree) {
-        check_sigma(defaults[degree].value_or(1), flags[degree]);
+        check_sigma(defaults[degree].value_or(1), fields[degree]);
     }
     const std::vector<std::string> names = network.channel_names();
     const std::size_t nodes = network.nodes().size();
@@ -63,7 +63,7 @@ Wiring wire(const Network& network, const DesignOptions& options) {
             check_sigma(sensor.sigma, "the sigma of " + sensor.channel);
             wiring.has_sigmas = true;
         } else if (lacking.empty()) {
-            lacking = sensor.channel + " has none: give " + flags[degree] + " as well";
+            lacking = sensor.channel + " has none: give " + fields[degree] + " as well";
         }
         wiring.channels.push_back(channel);
         wiring.sensors.push_back(std::move(sensor));

@@ -19,10 +19,10 @@ const char* explain(diracflow_status status) {
     case DIRACFLOW_BAD_INDEX:
         return "the plan is damaged: an index lies out of bounds";
     case DIRACFLOW_TOO_MANY_MISSING:
-        return "more readings are missing than the plan's --max-dropouts";
+        return "more readings are missing than the plan's options.max_dropouts";
     case DIRACFLOW_UNDETERMINED:
         return "the readings that remain do not determine the state, to the plan's precision "
-               "(--precision f64 needs less redundancy)";
+               "(options.precision = f64 needs less redundancy)";
     case DIRACFLOW_OVERFLOW:
         return "the result overflows the plan's precision";
     default:

@@ -169,7 +169,7 @@ std::string summary(const Report& report) {
     }
     body += ".</p>\n" + tiles(report);
     for (const std::string& warning : warnings_of(report)) {
-        body += "<p class=\"warning\">" + svg::escape(warning) + "</p>\n";
+        body += "<p class=\"warning\">" + svg::escape(with_flags(warning)) + "</p>\n";
     }
     return "<header>\n" + body + "</header>\n";
 }

@@ -94,8 +94,8 @@ void check_parameters(const DesignOptions& options) {
         }
     }
     if (options.filter == FilterKind::polynomial && options.a.empty() && options.b.empty()) {
-        throw OptionError("polynomial needs the coefficients of Q: --a for D1, --b for D2. "
-                          "--a 0,1 is D1 squared");
+        throw OptionError("polynomial needs the coefficients of Q: options.a for D1, options.b "
+                          "for D2. options.a = 0,1 is D1 squared");
     }
     if (options.filter == FilterKind::custom && !options.response.pair) {
         throw OptionError("a custom filter needs a response");

@@ -1,4 +1,4 @@
-#include "rig_files.hpp"
+#include "analysis/rig_files.hpp"
 
 #include "io/tables/network_tables.hpp"
 

@@ -1,5 +1,5 @@
 // The warning with which `filter` ends when a whole recording contradicts the model.
-#include "rig_files.hpp"
+#include "analysis/rig_files.hpp"
 
 namespace diracflow::test::rig {
 namespace {

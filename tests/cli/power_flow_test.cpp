@@ -1,5 +1,5 @@
 // Lawful states pass through the filters unchanged: DC power flows, and awkward small circuits.
-#include "rig_files.hpp"
+#include "analysis/rig_files.hpp"
 
 #include "io/files.hpp"
 

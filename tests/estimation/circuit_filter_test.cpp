@@ -210,7 +210,7 @@ TEST_CASE("design says so when float32 is not enough and float64 is") {
     options.sensors[0].offset = 1e5; // ten million sigmas
     const Description single = describe(design(network, options));
     REQUIRE(single.warnings.size() == 1);
-    CHECK(contains(single.warnings[0], "--precision f64"));
+    CHECK(contains(single.warnings[0], "options.precision = f64"));
     options.precision = Precision::f64;
     CHECK(describe(design(network, options)).warnings.empty());
 }

@@ -236,7 +236,7 @@ TEST_CASE("unwired channels count as missing under dirac") {
     wired(arma::regspace<arma::uvec>(1, 4, 39)).zeros();
     DesignOptions options = options_for(FilterKind::dirac);
     options.sensors = sensors_for(network, wired);
-    CHECK(contains(refusal([&] { design(network, options); }), "--sigma-node"));
+    CHECK(contains(refusal([&] { design(network, options); }), "options.sigma_node"));
     options.sigma_node = options.sigma_edge = 1;
     const arma::vec frame = gaussian(40, 1) % wired;
     const arma::mat system = DenseDirac(network).system(2.82, 0.95) - arma::diagmat(1 - wired);

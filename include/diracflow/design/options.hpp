@@ -20,8 +20,10 @@ enum class FilterKind {
     adaptive,
     ohm,
     kirchhoff,
-    custom // DesignOptions::response
+    custom, // DesignOptions::response
+    balance // conservation alone, for flows with no known resistance
 };
+enum class Cells { all, edges }; // what a frame holds
 enum class Sectors { both, first, second };
 enum class Engine { automatic, spectral, sparse };
 enum class Target { host, mcu };
@@ -57,11 +59,18 @@ struct Response {
 };
 
 struct Sensor {
+    // A cell, as "v(a)" or "i(R1)"; a difference "v(a,b)"; a terminal's injected current "j(a)"; or
+    // a signed sum, as "i(R1)+i(R2)-i(R3)". Several sensors may read one channel.
     std::string channel;
     double sigma = 0;   // of the value; 0 takes sigma_node, sigma_edge or sigma_face
     std::string column; // the logger's name for it, if that is not the channel's
     double gain = 1;    // value = gain * reading + offset
     double offset = 0;
+    std::optional<double> value; // a known constant, which is no input; exact if sigma is 0
+    double delay = 0;            // seconds from the frame's instant to this reading
+    // For calibration: how far the gain may be out, as a share, and the offset. 0 trusts it.
+    std::optional<double> gain_tolerance;
+    std::optional<double> offset_tolerance;
 };
 
 struct DesignOptions {
@@ -88,6 +97,17 @@ struct DesignOptions {
 
     // Told each step of a design as it starts.
     std::function<void(const std::string& step)> progress;
+
+    Cells cells = Cells::all;
+    // The channels to compute, spelled as a sensor's. Empty: the cells, then each sensed channel
+    // that is no cell.
+    std::vector<std::string> outputs;
+
+    // Filtering in time. `track` is a recording to learn from: frames in order, each with a reading
+    // for every input, as logged. Without one, `rate` and `bandwidth` state the response, in hertz.
+    std::vector<std::vector<double>> track;
+    std::optional<double> rate;
+    std::optional<double> bandwidth;
 };
 
 } // namespace diracflow

@@ -1,4 +1,4 @@
-#include "circuit_files.hpp"
+#include "io/circuit_files.hpp"
 
 #include "io/matpower/case_file.hpp"
 

@@ -1,5 +1,5 @@
 // The netlist reader against ngspice: its operating point must obey the network that was read.
-#include "circuit_files.hpp"
+#include "io/circuit_files.hpp"
 
 #include <cmath>
 #include <sstream>

@@ -1,5 +1,5 @@
 // Netlists on which simulators disagree, and netlists that must be refused.
-#include "circuit_files.hpp"
+#include "io/circuit_files.hpp"
 
 #include "io/spice/netlist.hpp"
 
