@@ -1,5 +1,5 @@
-// Runs every folder of tests/cases through the command. Their expected values come from dense
-// double-precision NumPy.
+// Runs every folder of tests/cases through the command. Their expected values come from
+// tests/expected_values.py.
 #include "support/sandbox.hpp"
 
 #include <diracflow/diracflow.h>
@@ -74,6 +74,14 @@ TEST_CASE("the worked cases give their expected frames") {
         ++cases;
     }
     CHECK(cases >= 8);
+}
+
+TEST_CASE("the worked cases' expected frames follow from the filters' definitions") {
+    const Sandbox box;
+    const std::string script = "/usr/bin/python3 '" + source_path("tests/expected_values.py") + "'";
+    box.ok("cp -r '" + source_path("tests/cases") + "' . && " + script + " cases/*");
+    box.ok("sed -i '2s/^3.2/3.3/' cases/bridge-logger-units/expected.csv");
+    CHECK(box.shell(script + " cases/bridge-logger-units").code == 1);
 }
 
 // A sample is named CASE.FORM.plan. Beside it is what `inspect --json` said when it was made.
