@@ -3,6 +3,7 @@
 set -euo pipefail
 build=$1
 jobs=$2
+python=/usr/bin/python3 # Debian's, which has the packages that `run` installs
 
 listed() { git ls-files -coz --exclude-standard "$@"; }
 
@@ -17,8 +18,30 @@ quietly() {
 
 listed '*.c' '*.h' '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
 listed run .ci/run '*.sh' | xargs -0 shellcheck
+listed '*.py' | xargs -0 "$python" -m flake8 --max-line-length 100
+listed '*.py' | xargs -0 "$python" -m mypy --strict --no-error-summary --cache-dir "$build/mypy"
+"$python" tests/lint/includes.py
+listed '*.md' '*.h' '*.c' '*pp' '*.cmake' ':!tests/release' | xargs -0 "$python" tests/lint/links.py
 
-quietly run-clang-tidy -quiet -p "$build" -j "$jobs" -extra-arg=-Wno-unknown-warning-option &
+# Clang's path-sensitive analyser looks into the .cpp files that a unity source includes only if
+# that source's path has "UnifiedSource" in it. So the library's are reached through such a link.
+unified=$build/lint/UnifiedSource
+mkdir -p "$build/lint"
+ln -sfn ../lib "$unified"
+sed "s|/$build/lib/\([^ \"]*/Unity/\)|/$unified/\1|g" "$build/compile_commands.json" \
+    >"$build/lint/compile_commands.json"
+grep -q UnifiedSource "$build/lint/compile_commands.json"
+echo 'int planted(bool b) { int* p = nullptr; return b ? *p : 0; }' >"$build/lint/planted.cpp"
+echo "#include \"$PWD/$build/lint/planted.cpp\"" >"$unified/planted.cpp"
+grep -q NullDereference < <(clang-tidy -header-filter=planted "$unified/planted.cpp" -- 2>&1) || {
+    echo "lint: the analyser missed a planted fault, so it no longer reaches unity builds" >&2
+    exit 1
+}
+# A fifth of its usual budget of states for each function: most of the rest go into Armadillo.
+budget=(-extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=45000})
+
+quietly run-clang-tidy -quiet -p "$build/lint" -j "$jobs" -extra-arg=-Wno-unknown-warning-option \
+    "${budget[@]}" &
 host_lint=$!
 trap wait EXIT
 
