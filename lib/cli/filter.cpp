@@ -1,5 +1,6 @@
 // diracflow filter: frames in, estimates out.
 #include "cli/commands.hpp"
+#include "cli/log_arguments.hpp"
 #include "cli/separate_files.hpp"
 #include "stream/stream.hpp"
 
@@ -50,7 +51,7 @@ void stop_on_signals(io::Source& source) {
 
 void check_filter_arguments(const FilterArguments& arguments) {
     const io::StreamOptions& stream = arguments.stream;
-    if (stream.raw && (stream.diagnostics || !stream.titles.empty())) {
+    if (stream.raw && (stream.diagnostics || !stream.log.titles.empty())) {
         throw OptionError(
             "--raw has no columns, so it does not go with --diagnostics or --columns");
     }
@@ -95,7 +96,7 @@ void run_filter(const FilterArguments& arguments) {
         throw OptionError(
             "--drop-suspect needs an ohm or kirchhoff plan: no other names a suspect");
     }
-    if (!arguments.stream.titles.empty() && facts.sensors.at(0).channel.empty()) {
+    if (!arguments.stream.log.titles.empty() && facts.sensors.at(0).channel.empty()) {
         throw OptionError(
             "--columns needs a plan with channel names, and this one is stripped of them");
     }
@@ -135,25 +136,25 @@ Command filter_command() {
     const auto arguments = std::make_shared<FilterArguments>();
     io::StreamOptions& stream = arguments->stream;
     return {
-        "filter",
-        "Filter frames from a file or a live pipe",
+        "filter", "Filter frames from a file or a live pipe",
         "diracflow filter board.plan log.csv --diagnostics -o clean.csv",
-        {{"PLAN", "FILE", "A plan from `diracflow design`", &arguments->plan, true},
-         {"FRAMES", "FILE", "A table with one frame a row (default: standard input)",
-          &arguments->frames},
-         {"-o,--output", "FILE", "Where to write the estimates (default: standard output)",
-          &arguments->output},
-         {"--diagnostics", "",
-          "Add the columns status, missing and, where defined, chi2, dof, suspect, m1 and m2",
-          &stream.diagnostics},
-         {"--drop-suspect", "", "Estimate an inconsistent frame again without its suspect sensor",
-          &stream.drop_suspect},
-         {"--strict", "", "Fail at the first frame that has no estimate", &stream.strict},
-         {"--columns", "A,B,...", "The names of the columns of a log that has no header",
-          &stream.titles},
-         {"--raw", "", "Read and write little-endian samples in plan order", &stream.raw},
-         {"--threads", "N", "Threads for a file (default: one a processor, up to 8)",
-          &arguments->threads}},
+        with_log_options(
+            {{"PLAN", "FILE", "A plan from `diracflow design`", &arguments->plan, true},
+             {"FRAMES", "FILE", "A table with one frame a row (default: standard input)",
+              &arguments->frames},
+             {"-o,--output", "FILE", "Where to write the estimates (default: standard output)",
+              &arguments->output},
+             {"--diagnostics", "",
+              "Add the columns status, missing and, where defined, chi2, dof, suspect, m1 and m2",
+              &stream.diagnostics},
+             {"--drop-suspect", "",
+              "Estimate an inconsistent frame again without its suspect sensor",
+              &stream.drop_suspect},
+             {"--strict", "", "Fail at the first frame that has no estimate", &stream.strict},
+             {"--raw", "", "Read and write little-endian samples in plan order", &stream.raw},
+             {"--threads", "N", "Threads for a file (default: one a processor, up to 8)",
+              &arguments->threads}},
+            stream.log),
         [arguments] { return filter_until_stopped(*arguments); }};
 }
 

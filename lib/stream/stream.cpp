@@ -104,6 +104,7 @@ struct TableInput {
     RowReader& rows;
     const FrameLayout& layout;
     ParserState state; // after the last block that was written
+    ConstantCurrents currents{layout};
 };
 
 template <class Sample>
@@ -135,6 +136,7 @@ public:
             work();
         }
         input_.state = before_ = after_;
+        input_.currents.watch(frames_);
         stream_.emit(text_);
         for (const std::string& warning : frames_.warnings) {
             stream_.warn_of_frame(warning);
@@ -256,7 +258,7 @@ void run_workers(Stream& stream, Input& input) {
 void filter_table(Stream& stream, const Warn& warn) {
     const StreamOptions& options = stream.options;
     RowReader rows(stream.source);
-    FrameLayout layout = find_layout(rows, {stream.facts.sensors, options.titles}, warn);
+    FrameLayout layout = find_layout(rows, {stream.facts.sensors, options.log}, warn);
     layout.lenient = layout.lenient && !options.strict;
     rows.join_quoted_lines(layout.header.separator);
     TableInput input{rows, layout, initial_state(layout, warn)};
@@ -266,7 +268,7 @@ void filter_table(Stream& stream, const Warn& warn) {
     if (!layout.passed.empty()) {
         rows.decoder().warn_of_code_page(stream.source.name(), warn);
     }
-    warn_of_constant_currents(layout, stream.tally.sample.frames(), warn);
+    input.currents.report(warn);
 }
 
 } // namespace

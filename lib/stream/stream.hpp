@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/files.hpp"
+#include "io/logs/options.hpp"
 #include "io/source.hpp"
 #include "stream/tally.hpp"
 
@@ -11,9 +12,9 @@ struct StreamOptions {
     bool raw = false;
     bool diagnostics = false;
     bool drop_suspect = false;
-    bool strict = false;             // a frame with no estimate is an error
-    std::vector<std::string> titles; // the log's columns, in place of a header
-    std::size_t threads = 0;         // for a file; 0 for one a processor
+    bool strict = false; // a frame with no estimate is an error
+    LogOptions log;
+    std::size_t threads = 0; // for a file; 0 for one a processor
     // Told the number of frames so far.
     std::function<void(std::uint64_t frames)> progress;
 };

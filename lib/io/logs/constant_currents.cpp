@@ -3,31 +3,43 @@
 #include "base/text.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace diracflow::io {
 
-void warn_of_constant_currents(const FrameLayout& layout,
-                               const std::vector<std::vector<double>>& frames, const Warn& warn) {
-    std::vector<std::string> constant;
-    bool others_change = false;
+ConstantCurrents::ConstantCurrents(const FrameLayout& layout)
+    : layout_(layout), first_(layout.sensors.size(), std::nan("")) {
     for (std::size_t k = 0; k < layout.sensors.size(); ++k) {
         const std::string& title = layout.header.titles[layout.header.columns[k]];
-        const bool changes = std::any_of(frames.begin(), frames.end(), [&](const auto& frame) {
-            return frame[k] < frames[0][k] || frame[k] > frames[0][k];
-        });
-        const bool is_device_current =
-            title.find('@') != std::string::npos && title.find("[i]") != std::string::npos;
-        if (is_device_current && changes) {
-            return;
+        if (title.find('@') != std::string::npos && title.find("[i]") != std::string::npos) {
+            currents_.push_back(k);
         }
-        if (is_device_current) {
-            constant.push_back(title);
-        }
-        others_change = others_change || changes;
     }
-    if (others_change && !constant.empty()) {
-        warn(layout.place.say(
-            "these currents are constant while other readings change: " + list_text(constant) +
+}
+
+void ConstantCurrents::watch(const FrameBlock& block) {
+    for (std::size_t at = 0; at < block.readings.size() && !currents_.empty(); ++at) {
+        const std::size_t k = at % first_.size();
+        if (std::isnan(first_[k])) {
+            first_[k] = block.readings[at];
+        } else if (std::islessgreater(block.readings[at], first_[k])) {
+            others_change_ = true;
+            if (std::binary_search(currents_.begin(), currents_.end(), k)) {
+                currents_.clear();
+            }
+        }
+    }
+}
+
+void ConstantCurrents::report(const Warn& warn) const {
+    std::vector<std::string> titles;
+    titles.reserve(currents_.size());
+    for (const std::size_t k : currents_) {
+        titles.push_back(layout_.header.titles[layout_.header.columns[k]]);
+    }
+    if (others_change_ && !titles.empty()) {
+        warn(layout_.place.say(
+            "these currents are constant while other readings change: " + list_text(titles) +
             ". ngspice needs `.options savecurrents` to record them"));
     }
 }

@@ -1,12 +1,25 @@
 // ngspice writes a resistor's current as a constant unless it is told to save it.
 #pragma once
 
+#include "io/logs/frame_block.hpp"
 #include "io/logs/layout.hpp"
 
 namespace diracflow::io {
 
-// Warns if columns such as @R1[i] never change over `frames` while another does.
-void warn_of_constant_currents(const FrameLayout& layout,
-                               const std::vector<std::vector<double>>& frames, const Warn& warn);
+class ConstantCurrents {
+public:
+    // The layout must outlive this.
+    explicit ConstantCurrents(const FrameLayout& layout);
+
+    void watch(const FrameBlock& block);
+    // Warns if columns such as @R1[i] have never changed while another has.
+    void report(const Warn& warn) const;
+
+private:
+    const FrameLayout& layout_;
+    std::vector<std::size_t> currents_; // such readings; emptied once one of them changes
+    std::vector<double> first_;
+    bool others_change_ = false;
+};
 
 } // namespace diracflow::io

@@ -3,6 +3,7 @@
 #include "io/logs/labels.hpp"
 #include "io/logs/preamble.hpp"
 #include "io/logs/serial_line.hpp"
+#include "io/logs/timeline.hpp"
 #include "io/tables/cells.hpp"
 #include "io/tables/numbers.hpp"
 
@@ -72,6 +73,22 @@ Header given_header(const std::vector<std::string>& titles, const HeaderMatcher&
 bool is_only_noise(std::string_view row) {
     const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); };
     return has_line_noise(row) && std::none_of(row.begin(), row.end(), is_letter);
+}
+
+void keep_logged(RowReader& rows, std::vector<Sensor>& sensors) {
+    Row row;
+    if (!rows.next(row)) {
+        return;
+    }
+    rows.put_back();
+    const Header header = HeaderMatcher(columns_of(sensors)).match(row.text);
+    std::vector<Sensor> logged;
+    for (std::size_t k = 0; k < sensors.size(); ++k) {
+        if (header.found == 0 || header.columns[k] != no_column) {
+            logged.push_back(sensors[k]);
+        }
+    }
+    sensors = logged;
 }
 
 // Each examine() returns true once the layout is known.
@@ -305,7 +322,24 @@ FrameLayout::FrameLayout(const std::vector<Sensor>& wanted)
     : sensors(wanted), matcher(columns_of(wanted)) {}
 
 FrameLayout find_layout(RowReader& rows, const FrameRequest& request, const Warn& warn) {
-    return LayoutSearch(rows, request.sensors, warn).run(request.titles);
+    std::vector<Sensor> sensors = request.sensors;
+    sensors.erase(std::remove_if(sensors.begin(), sensors.end(),
+                                 [](const Sensor& sensor) { return sensor.value.has_value(); }),
+                  sensors.end());
+    if (sensors.empty()) {
+        Place{rows.source().name()}.fail("there is no channel to read");
+    }
+    if (request.wired == Wired::as_logged) {
+        keep_logged(rows, sensors);
+    }
+    FrameLayout layout = LayoutSearch(rows, sensors, warn).run(request.options.titles);
+    for (const std::size_t column : layout.passed) {
+        if (request.timed && layout.time_column == no_column &&
+            is_time_title(layout.header.titles[column])) {
+            layout.time_column = column;
+        }
+    }
+    return layout;
 }
 
 } // namespace diracflow::io

@@ -1,6 +1,7 @@
 // Where a frame log keeps its readings, worked out from its first lines.
 #pragma once
 
+#include "io/logs/options.hpp"
 #include "io/source.hpp"
 #include "io/tables/header.hpp"
 
@@ -13,8 +14,9 @@ namespace diracflow::io {
 struct FrameRequest {
     // One for each reading. If the channels have no names, columns are taken by position.
     std::vector<Sensor> sensors;
-    // If given, the log's columns, in place of a header.
-    std::vector<std::string> titles;
+    LogOptions options;
+    Wired wired = Wired::all;
+    bool timed = false; // each frame's time is wanted
 };
 
 struct FrameLayout {
@@ -39,7 +41,8 @@ struct FrameLayout {
     std::size_t least_cells = 0;
     std::vector<std::size_t> reading_in; // for each column; no_column if it holds none
     std::vector<std::size_t> passed;     // the columns that pass through
-    char decimal_mark = 0;               // if the log declares one
+    std::size_t time_column = no_column;
+    char decimal_mark = 0; // if the log declares one
     // What stood above the first frame, and may come again when a logger restarts.
     std::set<std::string, std::less<>> preamble;
 };

@@ -3,6 +3,7 @@
 #include "io/limits.hpp"
 #include "io/logs/plain_row.hpp"
 #include "io/logs/serial_line.hpp"
+#include "io/logs/timeline.hpp"
 #include "io/tables/table_writer.hpp"
 
 #include <algorithm>
@@ -56,6 +57,7 @@ void FrameParser::parse_row() {
     const std::size_t inputs = layout_.sensors.size();
     double* readings = block_->readings.data() + block_->frames.size() * inputs;
     if (state_->started && !layout_.stamped && state_->marked_frames != 1 &&
+        layout_.time_column == no_column &&
         read_plain_row(row_.text, layout_, state_->numbers, readings, block_->passed)) {
         state_->units.convert(readings);
         block_->frames.push_back({row_.line, block_->passed.size()});
@@ -344,6 +346,9 @@ void FrameParser::add_frame(bool garbled) {
         block_->passed += ',';
     }
     block_->frames.push_back({row_.line, block_->passed.size(), garbled});
+    if (!garbled && layout_.time_column != no_column) {
+        block_->frames.back().time = time_in(cell(layout_.time_column));
+    }
 }
 
 void FrameParser::warn(const std::string& cause) {

@@ -1,6 +1,7 @@
 // Turns blocks of rows into blocks of frames. Each thread has a parser of its own.
 #pragma once
 
+#include "io/logs/frame_block.hpp"
 #include "io/logs/labels.hpp"
 #include "io/logs/layout.hpp"
 #include "io/logs/row_block.hpp"
@@ -9,19 +10,6 @@
 #include "io/tables/numbers.hpp"
 
 namespace diracflow::io {
-
-struct FrameBlock {
-    struct Frame {
-        std::size_t line = 0;
-        std::size_t passed_end = 0; // in `passed`
-        bool garbled = false;       // on a live source; its readings are NaN
-    };
-    std::vector<Frame> frames;
-    std::vector<double> readings; // frame after frame; NaN where missing
-    std::string passed;           // the cells that pass through, as CSV, each with a comma after it
-    std::vector<std::string> warnings;
-    std::string error; // what ends the log after these frames, if anything does
-};
 
 // What a parser has learned from the rows so far.
 struct ParserState {

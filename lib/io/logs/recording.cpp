@@ -1,24 +1,26 @@
 #include "io/logs/recording.hpp"
 
-#include "io/few_warnings.hpp"
 #include "io/limits.hpp"
-#include "io/logs/constant_currents.hpp"
-#include "io/logs/parser.hpp"
+#include "io/logs/log_reader.hpp"
+#include "io/source.hpp"
 
 #include <fmt/core.h>
 
 namespace diracflow::io {
 namespace {
 
-void append_frames(const FrameBlock& block, const FrameLayout& layout, Recording& recording) {
-    const std::size_t inputs = layout.sensors.size();
+void append_frames(const FrameBlock& block, const std::string& file, Recording& recording) {
+    const std::size_t inputs = recording.sensors.size();
     for (std::size_t k = 0; k < block.frames.size(); ++k) {
         // A short frame's own vector takes about as much memory as eight readings.
         if ((recording.frames.size() + 1) * std::max<std::size_t>(inputs, 8) >
             limits::recording_values) {
-            Place{layout.place.file, block.frames[k].line}.fail(fmt::format(
+            Place{file, block.frames[k].line}.fail(fmt::format(
                 "the recording has more readings than the limit of {}: use a part of it",
                 limits::recording_values));
+        }
+        if (block.frames[k].before != Break::none) {
+            recording.breaks.push_back(recording.frames.size());
         }
         if (!block.frames[k].garbled) {
             const double* first = block.readings.data() + k * inputs;
@@ -27,47 +29,25 @@ void append_frames(const FrameBlock& block, const FrameLayout& layout, Recording
     }
 }
 
-Recording recording_from(Source& source, const std::vector<Sensor>& sensors, const Warn& warn) {
-    if (sensors.empty()) {
-        Place{source.name()}.fail("there is no channel to read");
+Recording recording_from(LogReader&& log) {
+    Recording recording{{}, log.sensors()};
+    while (const FrameBlock* block = log.next()) {
+        append_frames(*block, log.name(), recording);
     }
-    RowReader rows(source);
-    const FrameLayout layout = find_layout(rows, {sensors}, warn);
-    rows.join_quoted_lines(layout.header.separator);
-    ParserState state = initial_state(layout, warn);
-    FrameParser parser(layout);
-    const Warn warn_of_row = few_warnings(warn);
-    Recording recording;
-    FrameBlock block;
-    for (RowBlock text; text.read(rows, frames_per_block(sensors.size()));) {
-        parser.parse(text, state, block);
-        for (const std::string& message : block.warnings) {
-            warn_of_row(message);
-        }
-        if (!block.error.empty()) {
-            throw Error(block.error);
-        }
-        append_frames(block, layout, recording);
-    }
-    if (recording.frames.empty()) {
-        Place{source.name()}.fail("there are no frames");
-    }
-    warn_of_constant_currents(layout, recording.frames, warn);
     return recording;
 }
 
 } // namespace
 
 Recording read_recording(const std::string& path, const std::vector<Sensor>& sensors,
-                         const Warn& warn) {
-    Source source(path);
-    return recording_from(source, sensors, warn);
+                         const Warn& warn, const LogOptions& options, Wired wired) {
+    return recording_from({path, sensors, options, warn, wired});
 }
 
 Recording parse_recording(std::string_view bytes, const std::string& file,
-                          const std::vector<Sensor>& sensors, const Warn& warn, bool live) {
-    Source source(bytes, file, live);
-    return recording_from(source, sensors, warn);
+                          const std::vector<Sensor>& sensors, const Warn& warn, bool live,
+                          const LogOptions& options) {
+    return recording_from({std::make_unique<Source>(bytes, file, live), sensors, options, warn});
 }
 
 std::vector<Sensor> sensors_on(const std::vector<std::string>& channels) {

@@ -1,0 +1,77 @@
+#include "io/logs/log_reader.hpp"
+
+#include "io/few_warnings.hpp"
+#include "io/logs/constant_currents.hpp"
+#include "io/logs/parser.hpp"
+#include "io/logs/timeline.hpp"
+
+namespace diracflow::io {
+
+struct LogReader::State {
+    State(std::unique_ptr<Source> from, const FrameRequest& request, const Warn& warn)
+        : source(std::move(from)), rows(*source), layout(find_layout(rows, request, warn)),
+          learned(initial_state(layout, warn)), parser(layout), warn_of_log(warn),
+          warn_of_row(few_warnings(warn)), currents(layout) {
+        rows.join_quoted_lines(layout.header.separator);
+    }
+
+    std::unique_ptr<Source> source;
+    RowReader rows;
+    FrameLayout layout;
+    ParserState learned;
+    FrameParser parser;
+    Warn warn_of_log;
+    Warn warn_of_row;
+    ConstantCurrents currents;
+    Timeline timeline;
+    RowBlock text;
+    FrameBlock block;
+};
+
+LogReader::LogReader(const std::string& path, const std::vector<Sensor>& sensors,
+                     const LogOptions& options, const Warn& warn, Wired wired)
+    : LogReader(std::make_unique<Source>(path), sensors, options, warn, wired) {}
+
+LogReader::LogReader(std::unique_ptr<Source> source, const std::vector<Sensor>& sensors,
+                     const LogOptions& options, const Warn& warn, Wired wired)
+    : state_(std::make_unique<State>(std::move(source), FrameRequest{sensors, options, wired, true},
+                                     warn)) {}
+
+LogReader::~LogReader() = default;
+
+const std::string& LogReader::name() const {
+    return state_->source->name();
+}
+
+bool LogReader::live() const {
+    return state_->source->live();
+}
+
+const std::vector<Sensor>& LogReader::sensors() const {
+    return state_->layout.sensors;
+}
+
+const FrameBlock* LogReader::next() {
+    State& state = *state_;
+    while (state.text.read(state.rows, frames_per_block(sensors().size()))) {
+        state.parser.parse(state.text, state.learned, state.block);
+        for (const std::string& message : state.block.warnings) {
+            state.warn_of_row(message);
+        }
+        if (!state.block.error.empty()) {
+            throw Error(state.block.error);
+        }
+        if (!state.block.frames.empty()) {
+            state.timeline.mark(state.block);
+            state.currents.watch(state.block);
+            return &state.block;
+        }
+    }
+    if (!state.learned.started) {
+        Place{name()}.fail("there are no frames");
+    }
+    state.currents.report(state.warn_of_log);
+    return nullptr;
+}
+
+} // namespace diracflow::io
