@@ -4,10 +4,10 @@
  * number of filters can share one and run at the same time. One filter serves one thread or
  * interrupt level at a time.
  *
- *     static _Alignas(DIRACFLOW_ALIGNMENT) unsigned char workspace[BOARD_WORKSPACE_BYTES];
+ *     DIRACFLOW_ALIGNED static unsigned char workspace[RIG_WORKSPACE_BYTES];
  *     static diracflow_filter filter;
  *
- *     status = diracflow_init(&filter, board_plan, BOARD_PLAN_BYTES, workspace, sizeof workspace);
+ *     status = diracflow_init(&filter, rig_plan, RIG_PLAN_BYTES, workspace, sizeof workspace);
  *     status = diracflow_process(&filter, in, out);
  */
 #ifndef DIRACFLOW_DIRACFLOW_H
@@ -25,11 +25,20 @@ extern "C" {
 #define DIRACFLOW_VERSION_PATCH 0
 
 /* The newest plan format that this runtime reads. It reads every earlier one too. */
-#define DIRACFLOW_FORMAT_VERSION 1
+#define DIRACFLOW_FORMAT_VERSION 2
 
 /* Plans and workspaces start at a multiple of this many bytes, on every target. Frames need no
  * more than their own type's alignment, and no padding. */
 #define DIRACFLOW_ALIGNMENT 64
+
+/* Goes first in the definition of a workspace or a plan, in C and in C++. */
+#if defined(__GNUC__) || defined(__clang__)
+#define DIRACFLOW_ALIGNED __attribute__((aligned(DIRACFLOW_ALIGNMENT)))
+#elif defined(__cplusplus)
+#define DIRACFLOW_ALIGNED alignas(DIRACFLOW_ALIGNMENT)
+#else
+#define DIRACFLOW_ALIGNED _Alignas(DIRACFLOW_ALIGNMENT)
+#endif
 
 /* A plain integer, so that -fshort-enums cannot change a layout or a call. */
 typedef int32_t diracflow_status;
@@ -52,10 +61,12 @@ enum {
     /* The workspace. */
     DIRACFLOW_WORKSPACE_MISALIGNED = 13,
     DIRACFLOW_WORKSPACE_TOO_SMALL = 14,
-    /* One frame. Every output is then NaN, and the next frame is unaffected. */
+    /* One frame. Every output is then NaN, and its readings do not reach any later frame. */
     DIRACFLOW_TOO_MANY_MISSING = 15, /* more missing readings than the plan allows */
     DIRACFLOW_UNDETERMINED = 16,     /* the readings that remain do not fix the state */
-    DIRACFLOW_OVERFLOW = 17          /* the result does not fit the plan's precision */
+    DIRACFLOW_OVERFLOW = 17,         /* the result does not fit the plan's precision */
+    /* diracflow_check_channels. */
+    DIRACFLOW_WRONG_CHANNELS = 18 /* the plan has other channels, or has them in another order */
 };
 
 /* A short lower-case name such as "bad_checksum". Never null. */
@@ -71,7 +82,7 @@ typedef struct diracflow_filter {
 
 typedef struct diracflow_plan_info {
     uint32_t inputs;          /* readings in a frame */
-    uint32_t outputs;         /* values in a result: nodes, then edges, then faces */
+    uint32_t outputs;         /* values in a result; may be fewer than the inputs */
     uint32_t sample_bytes;    /* 4 for float32, 8 for float64 */
     uint32_t max_dropouts;    /* missing readings that a frame may have */
     uint32_t coefficients;    /* length of diracflow_coefficients' result; 0 if it has none */
@@ -91,32 +102,49 @@ diracflow_status diracflow_init(diracflow_filter* filter, const void* plan, size
 const char* diracflow_input_name(const diracflow_filter* filter, uint32_t input);
 const char* diracflow_output_name(const diracflow_filter* filter, uint32_t output);
 
+/* Whether the plan's inputs and outputs are the ones, and in the order, that the firmware was
+ * compiled for. Call it after loading a plan at run time. `channel_hash` is the exported header's
+ * RIG_CHANNEL_HASH. A plan of format 1 has no hash, and gives DIRACFLOW_UNSUPPORTED. */
+diracflow_status diracflow_check_channels(const diracflow_filter* filter, uint32_t channel_hash);
+
 /* ---- Frames ---- */
 
-/* Filters one frame. `in` may equal `out` if it has room for the outputs.
+/* Filters one frame. `in` may equal `out` if it has room for the inputs and for the outputs.
  *
  * A reading that is NaN, infinite, or 9e37 or more in size (an instrument's overload code) is
  * missing. With up to max_dropouts of them the result is the estimate without those readings and
  * the status is DIRACFLOW_OK. Such a frame takes longer: see docs/runtime.md. */
 diracflow_status diracflow_process(diracflow_filter* filter, const float* in, float* out);
 
+/* A plan that tracks (docs/tracking.md) remembers earlier frames in the workspace, and takes each
+ * call as one step in time. This forgets them, as after a pause in the readings: the next result
+ * comes from its own frame alone. With any other plan it does nothing. For either precision. */
+diracflow_status diracflow_reset(diracflow_filter* filter);
+
 typedef struct diracflow_health {
     uint32_t missing; /* readings that were missing or masked */
     int32_t dof;      /* degrees of freedom of chi2; -1 if the filter or the frame has none */
     float chi2;       /* squared residual in units of sigma; near dof when all is well */
     int32_t suspect;  /* the input most at odds with the rest; -1 if the frame is consistent */
-    uint32_t dropped; /* 1 if the result leaves the suspect out; chi2 and dof still count it */
+    uint32_t dropped; /* suspects that the result leaves out; chi2 and dof still count them */
     float center[2];  /* the m that `adaptive` learned in sectors 1 and 2; else NaN */
 } diracflow_health;
 
 /* Estimate again without the suspect, if the frame can tell it from every other sensor. */
 #define DIRACFLOW_DROP_SUSPECT 1u
+/* The same, and again with the next suspect for as long as the rest is inconsistent, until
+ * max_dropouts readings are left out in all. The first suspect is dropped even past that. */
+#define DIRACFLOW_DROP_ALL_SUSPECTS 3u
 
 /* diracflow_process, and more. `mask` is null or has a byte for each input, non-zero where the
- * reading is to be left out. `flags` is 0 or DIRACFLOW_DROP_SUSPECT. `health` may be null. */
+ * reading is to be left out. `flags` is 0 or one of those above. `health` may be null. */
 diracflow_status diracflow_process_checked(diracflow_filter* filter, const float* in,
                                            const uint8_t* mask, uint32_t flags, float* out,
                                            diracflow_health* health);
+
+/* The input that the last frame dropped as its suspect number `index`, from 0 up to
+ * diracflow_health.dropped. -1 past that. */
+int32_t diracflow_dropped_input(const diracflow_filter* filter, uint32_t index);
 
 /* ---- Batches ---- */
 

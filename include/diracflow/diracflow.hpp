@@ -50,12 +50,19 @@ public:
                               size_t workspace_bytes) noexcept {
         return Calls::init(&filter_, plan, plan_bytes, workspace, workspace_bytes);
     }
+    [[nodiscard]] Status check_channels(uint32_t channel_hash) const noexcept {
+        return diracflow_check_channels(&filter_, channel_hash);
+    }
+    Status reset() noexcept { return diracflow_reset(&filter_); }
     [[nodiscard]] Status process(const Sample* in, Sample* out) noexcept {
         return Calls::process(&filter_, in, out);
     }
     [[nodiscard]] Status process(const Sample* in, Sample* out, Health& health,
                                  const uint8_t* mask = nullptr, uint32_t flags = 0) noexcept {
         return Calls::process_checked(&filter_, in, mask, flags, out, &health);
+    }
+    [[nodiscard]] int32_t dropped_input(uint32_t index) const noexcept {
+        return diracflow_dropped_input(&filter_, index);
     }
     [[nodiscard]] size_t batch_workspace_bytes() const noexcept {
         return diracflow_batch_workspace_bytes(&filter_);

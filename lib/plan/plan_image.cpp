@@ -1,5 +1,6 @@
 #include "plan/plan_image.hpp"
 
+#include "base/text.hpp"
 #include "plan/runner.hpp"
 
 #include <cstring>
@@ -21,13 +22,58 @@ format::Offset append_aligned(std::string& image, std::string_view bytes) {
 Buffer sealed(std::string_view image, format::Header header) {
     Buffer plan(image.data(), image.size());
     header.magic = format::magic;
-    header.version = DIRACFLOW_FORMAT_VERSION;
     header.plan_bytes = static_cast<std::uint32_t>(image.size());
     std::memcpy(plan.data(), &header, sizeof header);
     header.checksum = format::checksum(plan.data() + format::checksum_start,
                                        plan.size() - format::checksum_start);
     std::memcpy(plan.data(), &header, sizeof header);
     return plan;
+}
+
+// Records in the extension how the names are listed, and their hash.
+void note_names(std::string& image, const format::Header& header, std::string_view names) {
+    const auto start = [&](std::uint32_t index) {
+        std::uint32_t offset = 0;
+        std::memcpy(&offset, names.data() + index * sizeof offset, sizeof offset);
+        return offset;
+    };
+    std::string text;
+    const auto append = [&](std::uint32_t first, std::uint32_t count) {
+        for (std::uint32_t k = first; k < first + count; ++k) {
+            text += lower_case(names.data() + start(k)) + '\0';
+        }
+    };
+    format::Extension extension{};
+    std::memcpy(&extension, image.data() + sizeof header, sizeof extension);
+    // The first text begins where the table of starts ends.
+    extension.input_names = start(0) / sizeof(std::uint32_t) > header.outputs ? 1 : 0;
+    append(extension.input_names != 0 ? header.outputs : 0, header.inputs);
+    text += '\n';
+    append(0, header.outputs);
+    extension.channel_hash =
+        format::checksum(reinterpret_cast<const unsigned char*>(text.data()), text.size());
+    std::memcpy(image.data() + sizeof header, &extension, sizeof extension);
+}
+
+Buffer sealed_with(const Buffer& plan, std::string image, std::string_view names,
+                   std::string_view description) {
+    format::Header header = header_of(plan);
+    // Whole lines, so that a plan has one stripped size whether or not it had sections.
+    append_aligned(image, {});
+    header.names = names.empty() ? 0 : append_aligned(image, names);
+    header.name_bytes = static_cast<std::uint32_t>(names.size());
+    header.description = description.empty() ? 0 : append_aligned(image, description);
+    header.description_bytes = static_cast<std::uint32_t>(description.size());
+    return sealed(image, header);
+}
+
+std::string without_sections(const Buffer& plan) {
+    const format::Header& header = header_of(plan);
+    std::uint32_t end = header.plan_bytes;
+    for (const format::Offset section : {header.description, header.names}) {
+        end = section != 0 ? section : end;
+    }
+    return {reinterpret_cast<const char*>(plan.data()), end};
 }
 
 } // namespace
@@ -43,50 +89,71 @@ format::Offset PlanImage::store(std::string_view bytes) {
 }
 
 Buffer PlanImage::finish(const format::Header& header) const {
-    return sealed(bytes_, header);
+    format::Header current = header;
+    current.version = DIRACFLOW_FORMAT_VERSION;
+    return sealed(bytes_, current);
 }
 
 const format::Header& header_of(const Buffer& plan) {
     return *reinterpret_cast<const format::Header*>(plan.data());
 }
 
-Buffer with_sections(const Buffer& plan, std::string_view names, std::string_view description) {
-    format::Header header = header_of(plan);
-    std::uint32_t end = header.plan_bytes;
-    for (const format::Offset section : {header.description, header.names}) {
-        end = section != 0 ? section : end;
+bool tracks(const Buffer& plan) {
+    return format::extension_of(header_of(plan)).tracker != 0;
+}
+
+std::optional<std::uint32_t> channel_hash(const Buffer& plan) {
+    if (header_of(plan).version == 1) {
+        return std::nullopt;
     }
-    std::string image(reinterpret_cast<const char*>(plan.data()), end);
-    // Whole lines, so that a plan has one stripped size whether or not it had sections.
-    append_aligned(image, {});
-    header.names = names.empty() ? 0 : append_aligned(image, names);
-    header.name_bytes = static_cast<std::uint32_t>(names.size());
-    header.description = description.empty() ? 0 : append_aligned(image, description);
-    header.description_bytes = static_cast<std::uint32_t>(description.size());
-    return sealed(image, header);
+    return format::extension_of(header_of(plan)).channel_hash;
+}
+
+Buffer with_sections(const Buffer& plan, std::string_view names, std::string_view description) {
+    std::string image = without_sections(plan);
+    if (!names.empty() && header_of(plan).version != 1) {
+        note_names(image, header_of(plan), names);
+    }
+    return sealed_with(plan, std::move(image), names, description);
+}
+
+std::string name_section(const std::vector<std::string>& outputs,
+                         const std::vector<std::string>& inputs) {
+    std::vector<std::string_view> names(outputs.begin(), outputs.end());
+    if (inputs != outputs) {
+        names.insert(names.end(), inputs.begin(), inputs.end());
+    }
+    std::vector<std::uint32_t> starts;
+    std::unordered_map<std::string_view, std::uint32_t> stored;
+    std::string section(names.size() * sizeof(std::uint32_t), '\0');
+    for (const std::string_view name : names) {
+        const auto [entry, fresh] =
+            stored.emplace(name, static_cast<std::uint32_t>(section.size()));
+        if (fresh) {
+            section.append(name).push_back('\0');
+        }
+        starts.push_back(entry->second);
+    }
+    std::memcpy(section.data(), starts.data(), starts.size() * sizeof(std::uint32_t));
+    return section;
 }
 
 std::string name_section(const std::vector<std::string>& outputs,
                          const std::vector<std::size_t>& inputs) {
-    const std::size_t apart = inputs.size() == outputs.size() ? 0 : inputs.size();
-    std::vector<std::uint32_t> starts;
-    std::string section((outputs.size() + apart) * sizeof(std::uint32_t), '\0');
-    for (const std::string& name : outputs) {
-        starts.push_back(static_cast<std::uint32_t>(section.size()));
-        section += name + '\0';
+    std::vector<std::string> names;
+    names.reserve(inputs.size());
+    for (const std::size_t output : inputs) {
+        names.push_back(outputs[output]);
     }
-    for (std::size_t k = 0; k < apart; ++k) {
-        starts.push_back(starts[inputs[k]]);
-    }
-    std::memcpy(section.data(), starts.data(), starts.size() * sizeof(std::uint32_t));
-    return section;
+    return name_section(outputs, names);
 }
 
 Buffer strip(const Buffer& plan, bool keep_names) {
     checked_info(plan);
     const format::Header& header = header_of(plan);
     const std::size_t name_bytes = keep_names && header.names != 0 ? header.name_bytes : 0;
-    return with_sections(plan, {format::array_at<char>(header, header.names), name_bytes}, {});
+    return sealed_with(plan, without_sections(plan),
+                       {format::array_at<char>(header, header.names), name_bytes}, {});
 }
 
 } // namespace diracflow

@@ -22,16 +22,26 @@ public:
     Buffer finish(const format::Header& header) const;
 
 private:
-    std::string bytes_ = std::string(sizeof(format::Header), '\0');
+    std::string bytes_ = std::string(sizeof(format::Header) + sizeof(format::Extension), '\0');
     std::unordered_multimap<std::size_t, format::Offset> by_hash_;
 };
 
 const format::Header& header_of(const Buffer& plan);
 
-// The plan with its two optional sections replaced. An empty one is left out.
+// Whether a result depends on earlier frames, so that frames must come in order.
+bool tracks(const Buffer& plan);
+
+// What diracflow_check_channels expects. None for a plan of format 1.
+std::optional<std::uint32_t> channel_hash(const Buffer& plan);
+
+// The plan with its two optional sections replaced. An empty one is left out. Names also set the
+// channel hash.
 Buffer with_sections(const Buffer& plan, std::string_view names, std::string_view description);
 
-// The section of names, for inputs that are the given outputs.
+// The section of names. The two lists may differ in any way.
+std::string name_section(const std::vector<std::string>& outputs,
+                         const std::vector<std::string>& inputs);
+// The same, for inputs that are the given outputs.
 std::string name_section(const std::vector<std::string>& outputs,
                          const std::vector<std::size_t>& inputs);
 

@@ -39,6 +39,12 @@ void Runner::use_kernel(diracflow_kernel kernel) {
 
 std::vector<double> Runner::process(const std::vector<double>& readings, diracflow_health* health,
                                     std::uint32_t flags) {
+    reset();
+    return process_next(readings, health, flags);
+}
+
+std::vector<double> Runner::process_next(const std::vector<double>& readings,
+                                         diracflow_health* health, std::uint32_t flags) {
     if (readings.size() != info_.inputs) {
         throw Error("the frame has " + std::to_string(readings.size()) +
                     " readings, and the plan takes " + std::to_string(info_.inputs));

@@ -18,9 +18,17 @@ public:
     std::size_t batch_workspace_bytes() const { return diracflow_batch_workspace_bytes(&filter_); }
     void use_kernel(diracflow_kernel kernel);
 
-    // Every output is NaN unless status() is then DIRACFLOW_OK.
+    // The estimate from this frame alone: a plan that tracks first forgets earlier frames. Every
+    // output is NaN unless status() is then DIRACFLOW_OK.
     std::vector<double> process(const std::vector<double>& readings,
                                 diracflow_health* health = nullptr, std::uint32_t flags = 0);
+    // The same for the next frame of a recording, which a plan that tracks joins to earlier ones.
+    std::vector<double> process_next(const std::vector<double>& readings,
+                                     diracflow_health* health = nullptr, std::uint32_t flags = 0);
+    void reset() { diracflow_reset(&filter_); }
+    std::int32_t dropped_input(std::uint32_t index) const {
+        return diracflow_dropped_input(&filter_, index);
+    }
     diracflow_status status() const { return status_; }
 
 private:

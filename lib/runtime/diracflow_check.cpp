@@ -43,9 +43,9 @@ private:
     void sizes() {
         require((header_.sample_bytes == 4 || header_.sample_bytes == 8) &&
                     header_.scratch % block == 0 && header_.scratch <= most_samples &&
-                    header_.inputs != 0 && header_.inputs <= header_.outputs &&
-                    header_.outputs <= header_.scratch && header_.dof <= header_.inputs &&
-                    header_.max_dropouts <= most_dropouts,
+                    header_.inputs != 0 && header_.inputs <= header_.scratch &&
+                    header_.outputs != 0 && header_.outputs <= header_.scratch &&
+                    header_.dof <= header_.inputs && header_.max_dropouts <= most_dropouts,
                 DIRACFLOW_BAD_HEADER);
     }
 
@@ -94,10 +94,10 @@ diracflow_status check(const void* plan, size_t plan_bytes) {
         return DIRACFLOW_PLAN_TRUNCATED;
     }
     const Header& header = *static_cast<const Header*>(plan);
-    if (header.version != DIRACFLOW_FORMAT_VERSION) {
+    if (header.version == 0 || header.version > DIRACFLOW_FORMAT_VERSION) {
         return DIRACFLOW_BAD_VERSION;
     }
-    if (header.plan_bytes > plan_bytes || header.plan_bytes < sizeof(Header)) {
+    if (header.plan_bytes > plan_bytes || header.plan_bytes < header_bytes(header)) {
         return DIRACFLOW_PLAN_TRUNCATED;
     }
     if (checksum(array_at<unsigned char>(header, checksum_start),

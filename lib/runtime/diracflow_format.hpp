@@ -37,6 +37,7 @@ struct Sector {
     Slot center; // adaptive: the learned m
 };
 
+// The start of a plan of any version.
 struct Header {
     uint32_t magic;
     uint32_t version;
@@ -77,13 +78,35 @@ struct Header {
     uint32_t description_bytes;
 };
 
-static_assert(sizeof(Header) == 236);
+// What follows the header from format 2 on. Read it through extension_of.
+struct Extension {
+    // CRC-32 of the inputs' names, a line feed, and the outputs' names: each in lower case, with a
+    // zero byte after it. It stays when the names are cut off.
+    uint32_t channel_hash;
+    uint32_t input_names; // 1 if the inputs' names are listed apart; 0 if they are the outputs'
+    Offset tracker;       // optional: a Tracker
+    uint32_t reserved[2]; // 0
+};
+
+static_assert(sizeof(Header) == 236 && sizeof(Extension) == 20);
+
+inline constexpr Extension no_extension{};
+
+// All zeros for format 1, which ends at the header.
+inline const Extension& extension_of(const Header& header) {
+    return header.version == 1 ? no_extension : *reinterpret_cast<const Extension*>(&header + 1);
+}
+
+constexpr uint32_t header_bytes(const Header& header) {
+    return sizeof(Header) + (header.version == 1 ? 0 : sizeof(Extension));
+}
 
 inline constexpr uint32_t checksum_start = offsetof(Header, plan_bytes);
 
 // The outputs' names, then the inputs' unless they are the same.
-constexpr uint32_t name_count(const Header& header) {
-    return header.outputs + (header.inputs == header.outputs ? 0 : header.inputs);
+inline uint32_t name_count(const Header& header) {
+    const bool apart = header.inputs != header.outputs || extension_of(header).input_names != 0;
+    return header.outputs + (apart ? header.inputs : 0);
 }
 
 uint32_t checksum(const unsigned char* bytes, size_t count);
@@ -101,6 +124,9 @@ constexpr WorkspaceMap workspace_map(const Header& header) {
     const bool health = header.redundancy != 0;
     WorkspaceMap map{};
     map.capacity = header.max_dropouts + (health ? 1 : 0);
+    if (header.version != 1 && map.capacity > header.inputs) {
+        map.capacity = header.inputs;
+    }
     map.inverse = header.scratch * header.sample_bytes;
     map.redundancy = map.inverse + map.capacity * map.capacity * header.sample_bytes;
     map.missing = map.redundancy +

@@ -78,8 +78,9 @@ diracflow_status init(diracflow_filter* filter, const void* plan, size_t plan_by
     }
     filter->private_pointers[plan_pointer] = plan;
     filter->private_pointers[workspace_pointer] = workspace;
-    filter->private_words[retuned_word] = 0;
-    filter->private_words[reweighed_word] = 0;
+    for (uint32_t& word : filter->private_words) {
+        word = 0;
+    }
     filter->private_words[sample_bytes_word] = sizeof(Sample);
     if (!set_kernel<Sample>(*filter, best_kernel())) {
         set_kernel<Sample>(*filter, DIRACFLOW_KERNEL_PLAIN);
@@ -131,7 +132,8 @@ diracflow_status process_checked(diracflow_filter* filter, const Sample* in, con
     diracflow_health& health = wanted != nullptr ? *wanted : unwanted;
     health.missing = 0;
     clear_findings(health);
-    if (in == nullptr || out == nullptr || flags > DIRACFLOW_DROP_SUSPECT) {
+    if (in == nullptr || out == nullptr ||
+        (flags > DIRACFLOW_DROP_SUSPECT && flags != DIRACFLOW_DROP_ALL_SUSPECTS)) {
         return DIRACFLOW_BAD_ARGUMENT;
     }
     diracflow_status status = readiness<Sample>(filter);
@@ -158,6 +160,8 @@ diracflow_status process_checked(diracflow_filter* filter, const Sample* in, con
         clear_findings(health);
         return status;
     }
+    state.word(missing_word) = health.missing;
+    state.word(dropped_word) = health.dropped;
     for (uint32_t k = 0; wanted != nullptr && k < 2; ++k) {
         if (plan.sectors[k].center != 0) {
             health.center[k] = static_cast<float>(state.scratch()[plan.sectors[k].center]);

@@ -47,6 +47,37 @@ const char* diracflow_output_name(const diracflow_filter* filter, uint32_t outpu
     return channel_name(runtime::plan_of(*filter), output);
 }
 
+diracflow_status diracflow_check_channels(const diracflow_filter* filter, uint32_t channel_hash) {
+    if (!runtime::is_ready(filter)) {
+        return filter == nullptr ? DIRACFLOW_BAD_ARGUMENT : DIRACFLOW_NOT_READY;
+    }
+    const format::Header& plan = runtime::plan_of(*filter);
+    if (plan.version == 1) {
+        return DIRACFLOW_UNSUPPORTED;
+    }
+    return format::extension_of(plan).channel_hash == channel_hash ? DIRACFLOW_OK
+                                                                   : DIRACFLOW_WRONG_CHANNELS;
+}
+
+diracflow_status diracflow_reset(diracflow_filter* filter) {
+    if (!runtime::is_ready(filter)) {
+        return filter == nullptr ? DIRACFLOW_BAD_ARGUMENT : DIRACFLOW_NOT_READY;
+    }
+    filter->private_words[runtime::tracked_word] = 0;
+    return DIRACFLOW_OK;
+}
+
+int32_t diracflow_dropped_input(const diracflow_filter* filter, uint32_t index) {
+    if (!runtime::is_ready(filter) || index >= filter->private_words[runtime::dropped_word]) {
+        return -1;
+    }
+    const auto* workspace =
+        static_cast<const uint32_t*>(filter->private_pointers[runtime::workspace_pointer]);
+    const uint32_t* left_out =
+        workspace + format::workspace_map(runtime::plan_of(*filter)).missing / 4;
+    return static_cast<int32_t>(left_out[filter->private_words[runtime::missing_word] + index]);
+}
+
 const char* diracflow_kernel_name(const diracflow_filter* filter) {
     static constexpr const char* names[] = {"plain", "sse2", "avx2", "avx512", "neon", "helium"};
     return runtime::is_ready(filter) ? names[filter->private_words[runtime::kernel_word]] : nullptr;

@@ -29,6 +29,9 @@ enum Word {
     retuned_word,
     inverted_word,  // how many of the missing readings the workspace has the inverse for
     reweighed_word, // whether it has their redundancies too
+    missing_word,   // how many readings the last frame lacked
+    dropped_word,   // and how many suspects it dropped
+    tracked_word,   // whether the workspace remembers earlier frames
 };
 
 inline const format::Header& plan_of(const diracflow_filter& filter) {

@@ -18,7 +18,8 @@ const char* diracflow_status_name(diracflow_status status) {
                                             "workspace_too_small",
                                             "too_many_missing",
                                             "undetermined",
-                                            "overflow"};
-    static_assert(sizeof names / sizeof *names == DIRACFLOW_OVERFLOW + 1);
-    return status >= 0 && status <= DIRACFLOW_OVERFLOW ? names[status] : "unknown";
+                                            "overflow",
+                                            "wrong_channels"};
+    static_assert(sizeof names / sizeof *names == DIRACFLOW_WRONG_CHANNELS + 1);
+    return status >= 0 && status <= DIRACFLOW_WRONG_CHANNELS ? names[status] : "unknown";
 }
