@@ -21,7 +21,9 @@ const char* name_of(Engine engine) {
 }
 
 const char* name_of(Target target) {
-    return target == Target::host ? "host" : "mcu";
+    return std::array{"host",      "mcu",        "cortex-m0plus", "cortex-m4f",
+                      "cortex-m7", "cortex-m55", "rv32imafc"}
+        .at(static_cast<std::size_t>(target));
 }
 
 const char* name_of(Precision precision) {

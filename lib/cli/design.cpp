@@ -120,7 +120,8 @@ Command design_command() {
          {"--center", "M", "bandpass: the eigenvalue that passes [0]", &a.center},
          {"--mass", "MU", "bandpass, adaptive: the mass [0]", &a.mass},
          {"--engine", "auto|spectral|sparse", "How frames are computed [auto]", &a.engine},
-         {"--target", "host|mcu", "What to optimize for [host]", &a.target},
+         {"--target", "host|mcu|cortex-m0plus|cortex-m4f|cortex-m7|cortex-m55|rv32imafc",
+          "What to optimize for; mcu is cortex-m4f [host]", &a.target},
          {"--precision", "f32|f64", "The runtime's number type [f32]", &a.precision},
          {"--max-dropouts", "K", "Missing readings that a frame may have [4]", &a.max_dropouts}});
     return {"design", "Precompute a filter for a network, as a plan",

@@ -176,7 +176,7 @@ void transfer(Archive& archive, Parts& stored, Whole& description) {
     archive.choice(options.filter, FilterKind::custom);
     archive.choice(options.sectors, Sectors::second);
     archive.choice(options.engine, Engine::sparse);
-    archive.choice(options.target, Target::mcu);
+    archive.choice(options.target, Target::rv32imafc);
     archive.choice(options.weighting.kind, Weighting::Kind::given);
     archive.list(options.weighting.metric, real);
     archive.list(options.a, real);

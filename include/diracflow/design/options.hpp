@@ -1,4 +1,4 @@
-// What to design. docs/method.md defines each filter.
+// What to design. docs/circuit-filters.md and docs/dirac-filters.md define the filters.
 #pragma once
 
 #include <cstddef>
@@ -26,7 +26,8 @@ enum class FilterKind {
 enum class Cells { all, edges }; // what a frame holds
 enum class Sectors { both, first, second };
 enum class Engine { automatic, spectral, sparse };
-enum class Target { host, mcu };
+// `mcu` is cortex_m4f. The cores differ in which form is cheapest, not in layout.
+enum class Target { host, mcu, cortex_m0plus, cortex_m4f, cortex_m7, cortex_m55, rv32imafc };
 enum class Precision { f32, f64 };
 
 // How the boundary maps are scaled: Ak = G(k-1)^(1/2) Bk Gk^(-1/2) for positive diagonal G.
