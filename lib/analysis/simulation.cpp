@@ -2,7 +2,7 @@
 
 #include "base/random.hpp"
 #include "estimation/estimator.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 #include "spectral/sector_basis.hpp"
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 
 #include "network/wiring.hpp"
 #include "plan/runner.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 #include "spectral/sector_basis.hpp"
 
 namespace diracflow {
@@ -61,10 +61,11 @@ Weighting noise_weighting(const Network& network, const arma::vec& units) {
 
 std::optional<Response> known_response(const Description& description,
                                        const std::array<double, 2>& centers) {
-    DesignOptions options = description.options;
+    const DesignOptions& options = description.options;
     switch (options.filter) {
     case FilterKind::custom:
     case FilterKind::kirchhoff:
+    case FilterKind::balance:
         return std::nullopt;
     case FilterKind::ohm: {
         const auto& edges = description.network.edges();
@@ -78,16 +79,8 @@ std::optional<Response> known_response(const Description& description,
             return PairGain{lower, -sigma * lower, 1 - lower};
         }};
     }
-    case FilterKind::adaptive: {
-        options.filter = FilterKind::bandpass;
-        std::array<Response, 2> bands;
-        for (std::size_t k = 0; k < 2; ++k) {
-            options.center = centers[k];
-            bands[k] = response_of(options);
-        }
-        return Response{
-            [bands](int sector, double sigma) { return bands[sector - 1].pair(sector, sigma); }};
-    }
+    case FilterKind::adaptive:
+        return learned_response(options, centers[0], centers[1]);
     default:
         return response_of(options);
     }

@@ -5,7 +5,7 @@
 #include "analysis/tuning.hpp"
 
 #include "network/wiring.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 #include "spectral/sector_basis.hpp"
 
 #include <algorithm>

@@ -6,12 +6,6 @@
 
 namespace diracflow {
 
-const char* name_of(FilterKind filter) {
-    return std::array{"auto",     "dirac",    "polynomial", "gradient",  "curl",   "harmonic",
-                      "bandpass", "adaptive", "ohm",        "kirchhoff", "custom", "balance"}
-        .at(static_cast<std::size_t>(filter));
-}
-
 const char* name_of(Sectors sectors) {
     return std::array{"both", "1", "2"}.at(static_cast<std::size_t>(sectors));
 }

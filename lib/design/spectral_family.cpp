@@ -2,21 +2,12 @@
 #include "base/random.hpp"
 #include "design/spectral_forms.hpp"
 #include "plan/runner.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 
 #include <memory>
 
 namespace diracflow {
 namespace {
-
-// The band-pass that an adaptive filter turned out to be, in one frame.
-Response learned_response(DesignOptions options, const diracflow_health& health) {
-    options.filter = FilterKind::bandpass;
-    return {[options, health](int sector, double sigma) mutable {
-        options.center = health.center[sector - 1];
-        return response_of(options).pair(sector, sigma);
-    }};
-}
 
 arma::vec reference_result(SpectralModel& model, const arma::vec& noise, Engine engine) {
     if (!model.problem.fully_wired()) {
@@ -48,7 +39,7 @@ Trial spectral_trial(SpectralModel& model, const Buffer& plan, Engine engine) {
             return {HUGE_VAL, HUGE_VAL};
         }
         if (problem.options.filter == FilterKind::adaptive) {
-            model.response = learned_response(problem.options, health);
+            model.response = learned_response(problem.options, health.center[0], health.center[1]);
         }
         const arma::vec expected = reference_result(model, arma::vec(noise), engine);
         // A projection may leave nothing, and no error is small beside that.

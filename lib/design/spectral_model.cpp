@@ -1,7 +1,7 @@
 #include "design/spectral_model.hpp"
 
 #include "base/option_names.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/core.h>
 

@@ -2,7 +2,7 @@
 #include "base/option_names.hpp"
 #include "base/text.hpp"
 #include "report/sections.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/format.h>
 
@@ -45,53 +45,9 @@ td small { display: inline-block; min-width: 3.2em; color: #66727f }
 .bar { height: 14px; min-width: 2px; border-radius: 3px }
 )";
 
-const char* purpose_of(FilterKind filter) {
-    switch (filter) {
-    case FilterKind::ohm:
-        return "replaces each frame with the nearest one that obeys Ohm's law";
-    case FilterKind::kirchhoff:
-        return "replaces each frame with the nearest one that obeys Ohm's law and Kirchhoff's "
-               "current law";
-    case FilterKind::gradient:
-        return "keeps the part of each frame that comes from differences between nodes";
-    case FilterKind::curl:
-        return "keeps the part of each frame that circulates round faces";
-    case FilterKind::harmonic:
-        return "keeps the part of each frame that is constant or circles the network's holes";
-    case FilterKind::bandpass:
-        return "keeps one band of the network's spectrum";
-    case FilterKind::adaptive:
-        return "finds the strongest band of the network's spectrum in each frame, and keeps it";
-    case FilterKind::dirac:
-        return "smooths the values on nodes, edges and faces together";
-    default:
-        return "weights each pattern in the network's spectrum by a gain of its own";
-    }
-}
-
 std::string parameters_of(const DesignOptions& options) {
-    std::string text;
-    switch (options.filter) {
-    case FilterKind::dirac:
-        text = fmt::format("z = {}", options.z);
-        break;
-    case FilterKind::polynomial:
-        text = fmt::format("a = [{}], b = [{}]", fmt::join(options.a, ", "),
-                           fmt::join(options.b, ", "));
-        break;
-    case FilterKind::bandpass:
-        text = fmt::format("center {}, mass {}", options.center, options.mass);
-        break;
-    case FilterKind::adaptive:
-        text = fmt::format("mass {}", options.mass);
-        break;
-    default:
-        return "";
-    }
-    if (options.sectors != Sectors::both) {
-        text += fmt::format(", sector {}", name_of(options.sectors));
-    }
-    return fmt::format(" (γ = {}, {})", options.gamma, text);
+    const std::string text = parameters_text(options);
+    return text.empty() ? "" : " (" + text + ")";
 }
 
 std::string tile(const std::string& figure, const std::string& meaning) {
@@ -160,7 +116,8 @@ std::string summary(const Report& report) {
         svg::escape(report.plan_name), count_of(network.nodes().size(), "node"),
         network.faces().empty() ? " and" : ",", count_of(network.edges().size(), "edge"),
         network.faces().empty() ? "" : " and " + count_of(network.faces().size(), "face"),
-        name_of(plan.options.filter), parameters_of(plan.options), purpose_of(plan.options.filter));
+        name_of(plan.options.filter), parameters_of(plan.options),
+        definition_of(plan.options.filter).purpose);
     body += " A frame is one reading from every sensor";
     if (report.replay) {
         body += fmt::format("; the recording <code>{}</code> has {}",

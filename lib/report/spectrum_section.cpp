@@ -1,7 +1,7 @@
 // The spectrum, with the filter's response and the recording's content over it.
 #include "report/chart.hpp"
 #include "report/sections.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 
 #include <algorithm>
 
