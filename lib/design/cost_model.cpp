@@ -86,14 +86,14 @@ double program_cost(const std::vector<StageSize>& stages, Target target, Precisi
     double cost = 0;
     for (const StageSize& size : stages) {
         const double fetching = streamed_bytes(size, wide) / 64 * line_cost(footprint);
-        cost += target == Target::mcu ? 80 + mcu_cost(size)
-                                      : 20 + std::max(host_arithmetic(size, wide), fetching);
+        cost += target != Target::host ? 80 + mcu_cost(size)
+                                       : 20 + std::max(host_arithmetic(size, wide), fetching);
     }
     return cost;
 }
 
 const char* cost_unit(Target target) {
-    return target == Target::mcu ? "instructions" : "cycles";
+    return target != Target::host ? "instructions" : "cycles";
 }
 
 } // namespace diracflow

@@ -202,6 +202,33 @@ View StageBuilder::substitution(const SparseRows& earlier, const Numbers& own, c
     return target;
 }
 
+View StageBuilder::solve(const SparseRows& columns, const Numbers& pivots, const Numbers& scale,
+                         const View& right) {
+    const std::size_t size = right.size();
+    const double negligible = precision_ == Precision::f32 ? 0x1p-28 : 0x1p-60;
+    std::vector<std::vector<SparseRows::Entry>> rows(size);
+    SparseRows later;
+    Numbers own;
+    for (std::size_t j = size; j-- != 0;) {
+        for (const auto& [i, value] : columns.row(j)) {
+            if (std::abs(value) * std::sqrt(std::abs(pivots[j] / pivots[i])) > negligible) {
+                rows[i].push_back({narrow(j), -value});
+                later.add(size - 1 - i, -value * scale[j] / scale[i]);
+            }
+        }
+        later.end_row();
+        own.push_back(scale[j] / pivots[j]);
+    }
+    SparseRows earlier;
+    for (const auto& row : rows) {
+        std::for_each(row.rbegin(), row.rend(), [&](auto e) { earlier.add(e.column, e.value); });
+        earlier.end_row();
+    }
+    const View forward = substitution(earlier, Numbers(size, 1), right);
+    const View backward = substitution(later, own, {forward.rbegin(), forward.rend()});
+    return {backward.rbegin(), backward.rend()};
+}
+
 ViewPair StageBuilder::dense(const DenseMatrix& matrix, const ViewPair& sources, bool transposed) {
     ViewPair targets;
     StageSize size = begin_stage(transposed ? format::transposed : format::dense, sources,
@@ -209,7 +236,7 @@ ViewPair StageBuilder::dense(const DenseMatrix& matrix, const ViewPair& sources,
     const std::size_t stride = format::padded(narrow(matrix.rows));
     const std::size_t count = stride * format::padded(narrow(matrix.columns), format::group);
     // A microcontroller's kernel skips most of the padding.
-    const std::size_t visited = target_ == Target::mcu ? matrix.rows + 2 : stride;
+    const std::size_t visited = target_ != Target::host ? matrix.rows + 2 : stride;
     size.entries = static_cast<double>(visited * matrix.columns);
     if (matrix.data == nullptr) {
         hollow_ = true;
@@ -287,7 +314,7 @@ format::Program StageBuilder::end_program() {
 }
 
 double StageBuilder::main_cost() const {
-    const double copying = target_ == Target::mcu ? 8 : 0.1;
+    const double copying = target_ != Target::host ? 8 : 0.1;
     return copying * (header.inputs + header.outputs) +
            program_cost(sliced(stages_, header.main.first, header.main.count), target_, precision_);
 }

@@ -71,6 +71,10 @@ public:
     void copy(const View& source, const View& target);
     // x[k] = own[k] source[k] + sum over j < k of earlier(k, j) x[j].
     View substitution(const SparseRows& earlier, const Numbers& own, const View& source);
+    // S (L D L')^-1 right, for diagonal S and D and a unit lower triangular L. Row j of `columns`
+    // is column j of L below the diagonal. Powers of 2 in S cost no rounding.
+    View solve(const SparseRows& columns, const Numbers& pivots, const Numbers& scale,
+               const View& right);
     // matrix x, or its transpose times x, for one source or two.
     ViewPair dense(const DenseMatrix& matrix, const ViewPair& sources, bool transposed = false);
     // With `sigma`, diracflow_retune may replace the gains.
@@ -82,6 +86,9 @@ public:
 
     // At most three runs; each is made contiguous.
     format::Layout layout(const std::vector<View>& runs);
+    // Marks a vector that the runtime reads after the program that writes it, other than through a
+    // layout or a sector of the header.
+    void keep(const View& view) { kept_.insert(kept_.end(), view.begin(), view.end()); }
     std::size_t stages_so_far() const { return stages_.size(); }
     void repeat_first(std::size_t stages);
     // The stages since the last call.
@@ -106,6 +113,7 @@ private:
     PlanImage image_;
     std::vector<StageSize> stages_;
     std::uint32_t program_start_ = 0;
+    View kept_;
     bool hollow_ = false;
 };
 

@@ -32,32 +32,45 @@ constexpr uint32_t padded(uint32_t count, uint32_t unit = block) {
     return (count + unit - 1) / unit * unit;
 }
 
-// Slot 0 holds 1 while a frame is filtered, and 0 while the linear part alone is probed.
+// Slot 0 holds 1 while a frame is filtered, and 0 while the linear part alone is probed. Slot 1
+// always holds 0. No stage writes their block.
 inline constexpr Slot one = 0;
+inline constexpr Slot zero = 1;
 
 enum Kind : uint32_t {
-    // target = source * scale + add + values * one, entry by entry.
+    // target = source * scale + add + values * one, entry by entry. The target may be the source.
     scale = 1,
     // target = (M source) * scale + add, for M in compressed rows. Rows run in order, so a source
     // that overlaps the target makes a triangular solve.
     sparse,
     // target = M source, a block of rows at a time and in order. Block k has the columns from
-    // group * starts[k] up to group * starts[k + 1]: an index and `block` values each.
+    // group * starts[k] up to group * starts[k + 1]: an index and `block` values each. A block
+    // reads before it writes, so the target may be the source.
     panels,
-    // target = M source. M is column-major, with padded columns and whole groups of them.
+    // target = M source + add. M is column-major, with padded columns and whole groups of them.
+    // With two sources there is no addend.
     dense,
     // target = M' source, for the same layout.
     transposed,
     // The two targets are [[a, b], [c, d]] times the two sources, entry by entry. `values` is a, b,
-    // c and d, each padded. If `add` is set, diracflow_retune puts new ones there, which it
-    // computes from the singular values in `parameters`.
+    // c and d, each padded.
     mix,
-    // The two targets are the sum over k of Tk(M / 2) [[a, b], [b, d]]k times the two sources.
-    // `parameters` has a, b and d for each of `steps` terms. `add` is room for two vectors.
+    // The two targets are the sum over k of Tk(M / 2) [[a, b], [b, d]]k times the two sources, for
+    // M in compressed rows.
     chebyshev,
     // The sources are the coefficients at the eigenvalues -values and +values. The targets are
-    // what the adaptive filter adds to them. `parameters` is gamma; the learned m goes to `add`.
-    adapt
+    // what the adaptive filter adds to them.
+    adapt,
+
+    // The rest came with format 2.
+
+    // target[k] = (source[indices[2 k]] - source[indices[2 k + 1]]) * scale + add. With `zero` for
+    // one of the two, it gathers.
+    difference,
+    // The transpose of `panels` in place, on the same arrays, so that one copy of a factor serves
+    // both sweeps of a solve. From the last block to the first: take the block out of the target,
+    // leaving zeros, and add its dot product with each column to the target at that column's index.
+    scatter
 };
 
 // Where `block` rows of a sparse matrix each have at most one entry in two blocks of the source, a
@@ -67,23 +80,34 @@ struct Tile {
     uint8_t lanes[block];
 };
 
+// Fields that a kind does not name are 0. In a union, each member belongs to the kinds beside it.
 struct Stage {
     uint32_t kind;
     uint32_t rows;    // the length of a target
     uint32_t columns; // and of a source
     Slot source[2];
     Slot target[2]; // dense and transposed take a second vector if target[1] is set
-    Slot add;
-    Offset scale;
+    union {
+        Slot add;           // scale, sparse, dense, difference: optional, `rows` long
+        Slot retuned_gains; // mix: optional room, as large as `values`, for diracflow_retune
+        Slot spare;         // chebyshev: room for two padded vectors
+        Slot center;        // adapt: where the learned m goes
+    };
+    Offset scale;     // optional: `rows` samples
     uint32_t uniform; // if set, `scale` is one block, of one number
     Offset values;
     Offset starts; // uint32_t, one more than there are rows or blocks
     Offset indices;
-    uint32_t index_bytes; // 2 or 4; panels take 4
-    Offset parameters;
-    uint32_t steps;
-    // Optional: the sparse matrix again, for processors that permute well. Each row meets its
-    // entries in the same order as in `values`, so both forms give the same bits.
+    uint32_t index_bytes; // 2 or 4 in compressed rows, else 4
+    union {
+        Offset singular_values; // mix with `retuned_gains`: one for each row
+        Offset terms;           // chebyshev: a, b and d for each step
+        Offset gamma;           // adapt: one sample
+        Offset parameters;
+    };
+    uint32_t steps; // chebyshev: the length of the series
+    // Optional: the matrix of sparse, chebyshev or difference again, for processors that permute
+    // well. Each row meets its entries in the same order, so both forms give the same bits.
     Offset tile_starts; // uint32_t, one more than there are blocks
     Offset tiles;
     Offset tile_values; // `block` for each tile
