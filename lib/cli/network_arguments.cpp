@@ -1,6 +1,6 @@
 #include "cli/network_arguments.hpp"
 
-#include "io/network_file.hpp"
+#include "cli/separate_files.hpp"
 #include "io/tables/network_tables.hpp"
 
 namespace diracflow::cli {
@@ -8,9 +8,12 @@ namespace diracflow::cli {
 std::vector<Option> NetworkArguments::options() {
     return {
         {"NETWORK", "FILE", "A SPICE netlist, a MATPOWER case or a CSV edge list", &path, true},
+        {"--format", io::network_format_names(), "What NETWORK is [by its extension and content]",
+         &format},
         {"--faces", "FILE", "One face a row, as its nodes in order around it", &faces},
         {"--fill-triangles", "", "Make every triangle of edges a face", &fill_triangles},
-        {"--ground", "NODE", "The node of an edge list that is ground", &ground_node},
+        {"--ground", "NODE", "The node whose potential is 0, or the bus whose angle is",
+         &ground_node},
         {"--terminals", "A,B,...", "More nodes where current enters the network", &terminals},
         {"--weights", "normalized|unweighted", "The Dirac operator's weights [normalized]",
          &weights},
@@ -21,11 +24,14 @@ std::vector<Option> NetworkArguments::options() {
     };
 }
 
-Network NetworkArguments::read_network() const {
+io::NetworkFile NetworkArguments::read(const std::vector<std::string>& outputs) const {
     if (fill_triangles && !faces.empty()) {
         throw OptionError("give --faces or --fill-triangles, not both");
     }
-    Network network = io::read_network(path, warn, ground_node);
+    io::NetworkFile file = io::read_network_file(path, warn, ground_node, format);
+    require_separate_files(outputs, {path, faces, sensors});
+    require_separate_files(outputs, file.includes);
+    Network& network = file.network;
     if (!faces.empty()) {
         io::read_faces(faces, network, warn);
     }
@@ -35,7 +41,7 @@ Network NetworkArguments::read_network() const {
     for (const std::string& terminal : terminals) {
         io::Place{path + ": --terminals"}.blame([&] { network.mark_terminal(terminal); });
     }
-    return network;
+    return file;
 }
 
 DesignOptions NetworkArguments::read_options(const Network& network) const {

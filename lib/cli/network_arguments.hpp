@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/command.hpp"
+#include "io/network_file.hpp"
 
 #include <diracflow/design/network.hpp>
 #include <diracflow/design/options.hpp>
@@ -10,6 +11,7 @@ namespace diracflow::cli {
 
 struct NetworkArguments {
     std::string path;
+    std::string format;
     std::string faces;
     bool fill_triangles = false;
     std::string ground_node;
@@ -22,7 +24,10 @@ struct NetworkArguments {
 
     // NETWORK comes first.
     std::vector<Option> options();
-    Network read_network() const;
+    // With its faces and terminals. Throws OptionError if one of the command's `outputs` would
+    // replace a file that describes the network, such as one that a netlist includes.
+    io::NetworkFile read(const std::vector<std::string>& outputs) const;
+    Network read_network() const { return read({}).network; }
     // Default options, but for the weighting, the sigmas and the sensors.
     DesignOptions read_options(const Network& network) const;
 };

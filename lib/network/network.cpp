@@ -43,6 +43,45 @@ void check_conductance(double conductance) {
     }
 }
 
+void check_edge_index(std::size_t edge, std::size_t edges) {
+    if (edge >= edges) {
+        throw Error("there is no edge " + std::to_string(edge));
+    }
+}
+
+std::string too_many_cells() {
+    return "the complex is past the limit of " + std::to_string(most_cells) +
+           " cells (nodes, edges and faces)";
+}
+
+using Triangle = std::array<std::size_t, 3>;
+// Each node's neighbours of higher index, rising. Ground is the highest, so it needs no list.
+using Neighbours = std::vector<std::vector<std::size_t>>;
+
+// Visits a < b < c in lexicographic order. Each edge walks the shorter of its ends' lists (Chiba
+// and Nishizeki), so a hub costs no more than its edges.
+template <class Visit>
+void for_each_triangle(const Neighbours& later, Visit visit) {
+    for (std::size_t a = 0; a < later.size(); ++a) {
+        for (const std::size_t b : later[a]) {
+            if (b == ground) {
+                continue;
+            }
+            const bool a_is_shorter = later[a].size() < later[b].size();
+            const std::vector<std::size_t>& longer = later[a_is_shorter ? b : a];
+            auto next = longer.begin();
+            for (const std::size_t c : later[a_is_shorter ? a : b]) {
+                if (next != longer.end() && *next < c && ++next != longer.end() && *next < c) {
+                    next = std::lower_bound(next, longer.end(), c);
+                }
+                if (next != longer.end() && *next == c) {
+                    visit(Triangle{a, b, c});
+                }
+            }
+        }
+    }
+}
+
 } // namespace
 
 void Network::name_ground(const std::string& name) {
@@ -115,6 +154,9 @@ std::size_t Network::add_face(const std::vector<std::string>& nodes, double weig
     if (nodes.size() < 3) {
         throw Error("a face needs at least three nodes");
     }
+    if (channel_count() >= most_cells) {
+        throw Error(too_many_cells());
+    }
     Face face;
     face.weight = weight;
     std::set<std::size_t> seen;
@@ -142,28 +184,41 @@ std::size_t Network::add_face(const std::vector<std::string>& nodes, double weig
 }
 
 void Network::fill_triangles() {
-    std::set<std::vector<std::size_t>> filled;
+    std::set<Triangle> filled;
     for (const Face& face : faces_) {
-        std::vector<std::size_t> corners = face.nodes;
-        std::sort(corners.begin(), corners.end());
-        filled.insert(corners);
+        if (face.nodes.size() == 3) {
+            Triangle corners{face.nodes[0], face.nodes[1], face.nodes[2]};
+            std::sort(corners.begin(), corners.end());
+            filled.insert(corners);
+        }
     }
-    // Each node's neighbours of higher index, rising. Ground is the highest, so it needs no list.
-    std::vector<std::vector<std::size_t>> later(nodes_.size());
+    Neighbours later(nodes_.size());
     for (const auto& [ends, edge] : first_edge_) {
         later[ends.first].push_back(ends.second);
     }
-    for (std::size_t a = 0; a < later.size(); ++a) {
-        for (const std::size_t b : later[a]) {
-            if (b == ground) {
-                continue;
-            }
-            for (const std::size_t c : later[b]) {
-                if (std::binary_search(later[a].begin(), later[a].end(), c) &&
-                    filled.count({a, b, c}) == 0) {
-                    add_face({node_name(a), node_name(b), node_name(c)});
-                }
-            }
+    // n nodes can have n^3 / 6 triangles, so they are counted before any is stored.
+    std::size_t cells = channel_count();
+    for_each_triangle(later, [&](const Triangle& corners) {
+        if (filled.count(corners) == 0 && ++cells > most_cells) {
+            throw Error("with every triangle filled, " + too_many_cells() +
+                        ". List only the faces that matter, or do without faces");
+        }
+    });
+    for_each_triangle(later, [&](const Triangle& corners) {
+        if (filled.count(corners) == 0) {
+            add_face({node_name(corners[0]), node_name(corners[1]), node_name(corners[2])});
+        }
+    });
+}
+
+void Network::add_part(const std::string& name, const std::vector<std::string>& pins) {
+    for (const std::string& pin : pins) {
+        check_name(pin, "a pin");
+    }
+    parts_.push_back({name, pins});
+    for (const std::string& pin : pins) {
+        if (find_node(pin)) {
+            mark_terminal(pin);
         }
     }
 }
@@ -176,15 +231,21 @@ void Network::mark_terminal(const std::string& node) {
 }
 
 void Network::set_weight(std::size_t edge, double weight) {
-    if (edge >= edges_.size()) {
-        throw Error("there is no edge " + std::to_string(edge));
-    }
+    check_edge_index(edge, edges_.size());
     if (resistive_) {
         check_conductance(weight);
     } else {
         check_weight(weight);
     }
     edges_[edge].weight = weight;
+}
+
+void Network::set_tolerance(std::size_t edge, double share) {
+    check_edge_index(edge, edges_.size());
+    if (!(share >= 0 && share <= 1)) {
+        throw Error("a tolerance must be a share from 0 to 1, such as 0.05 for 5%");
+    }
+    edges_[edge].tolerance = share;
 }
 
 std::optional<std::size_t> Network::find_node(const std::string& name) const {

@@ -21,6 +21,9 @@ inline constexpr std::size_t ground = std::numeric_limits<std::size_t>::max();
 // The conductance of a 0 ohm link: its ends have one potential, and its current is a channel.
 inline constexpr double short_circuit = std::numeric_limits<double>::infinity();
 
+// The most nodes, edges and faces together in a network that has faces.
+inline constexpr std::size_t most_cells = 5'000'000;
+
 struct Node {
     std::string name;
     bool terminal = false; // current may enter the network here
@@ -33,12 +36,20 @@ struct Edge {
     std::size_t to = 0;
     double weight = 1; // the conductance, in a resistive network
     double offset = 0; // a phase shifter's flow at equal angles
+    // How far the resistance may be from its stated value, as a share.
+    std::optional<double> tolerance = std::nullopt;
 };
 
 struct Face {
     std::vector<std::size_t> nodes; // in order around it
     std::vector<std::size_t> edges; // edges[k] joins nodes[k] and the next node, either way round
     double weight = 1;
+};
+
+// A supply or a load. The current that enters it at one pin leaves at the others.
+struct Part {
+    std::string name;              // with two pins, i(NAME) runs through it from first to second
+    std::vector<std::string> pins; // nodes, ground, or junctions that only parts meet
 };
 
 // Names ignore ASCII letter case. A call that throws Error leaves the network as it was.
@@ -62,13 +73,20 @@ public:
     // Adds a face for every three mutually joined nodes that have none, by rising node index.
     void fill_triangles();
     void mark_terminal(const std::string& node);
+    // Makes terminals of the nodes among its pins, so call it once the edges are there.
+    void add_part(const std::string& name, const std::vector<std::string>& pins);
+    // Declares that potentials are angles in degrees, and that flows are MW.
+    void mark_power_grid() { power_grid_ = true; }
     void set_weight(std::size_t edge, double weight);
+    void set_tolerance(std::size_t edge, double share);
 
     const std::vector<Node>& nodes() const { return nodes_; }
     const std::vector<Edge>& edges() const { return edges_; }
     const std::vector<Face>& faces() const { return faces_; }
+    const std::vector<Part>& parts() const { return parts_; }
     // Whether the weights are conductances.
     bool resistive() const { return resistive_; }
+    bool power_grid() const { return power_grid_; }
 
     // A node's index, or `ground`.
     std::optional<std::size_t> find_node(const std::string& name) const;
@@ -87,7 +105,9 @@ private:
     std::vector<Node> nodes_;
     std::vector<Edge> edges_;
     std::vector<Face> faces_;
+    std::vector<Part> parts_;
     bool resistive_ = false;
+    bool power_grid_ = false;
     std::string ground_name_;
     std::unordered_map<std::string, std::size_t> node_index_;
     std::unordered_set<std::string> channels_;

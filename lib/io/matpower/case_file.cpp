@@ -3,7 +3,6 @@
 
 #include "base/text.hpp"
 #include "io/matpower/script.hpp"
-#include "io/text.hpp"
 
 #include <fmt/core.h>
 
@@ -49,13 +48,22 @@ class GridBuilder {
 public:
     GridBuilder(const Variables& fields, const std::string& file) : fields_(fields), file_(file) {}
 
-    Network build(const Warn& warn) {
+    Network build(const std::string& ground_bus, const Warn& warn) {
+        network_.mark_power_grid();
+        if (!ground_bus.empty()) {
+            network_.name_ground(ground_bus);
+        }
         const Matrix& base = required("baseMVA");
         if (!base.is_scalar() || !(base.cells[0] > 0) || std::isinf(base.cells[0])) {
             Place{file_, base.line}.fail("baseMVA must be a positive number");
         }
         base_ = base.cells[0];
         each_row("bus", bus::columns, &GridBuilder::add_bus);
+        if (!ground_bus.empty() && live_.count(ground_bus) == 0) {
+            Place{file_}.fail(fmt::format("the bus given as ground, '{}', is {}", ground_bus,
+                                          buses_.count(ground_bus) == 0 ? "not in the case"
+                                                                        : "isolated (type 4)"));
+        }
         each_row("branch", branch::columns, &GridBuilder::add_branch);
         if (fields_.count("gen") != 0) {
             each_row("gen", generator::columns, &GridBuilder::add_generator);
@@ -103,7 +111,7 @@ private:
         if (buses_.count(name) == 0) {
             throw Error("unknown bus " + name);
         }
-        return network_.find_node(name).has_value();
+        return live_.count(name) != 0;
     }
 
     void add_bus(const Matrix& buses, std::size_t row) {
@@ -118,6 +126,7 @@ private:
         if (type == isolated_type) {
             return;
         }
+        live_.insert(name);
         network_.add_node(name);
         if (type == reference_type || buses.at(row, bus::demand) != 0 ||
             buses.at(row, bus::shunt) != 0) {
@@ -172,6 +181,7 @@ private:
     double base_ = 0;
     Network network_;
     std::unordered_set<std::string> buses_;
+    std::unordered_set<std::string> live_;
     std::vector<std::string> links_;
 };
 
@@ -179,13 +189,14 @@ private:
 } // namespace matpower
 
 Network parse_matpower(std::string_view text, const std::string& file, const Warn& warn,
-                       const matpower::Limits& limits) {
+                       const matpower::Limits& limits, const std::string& ground_bus) {
     const matpower::Variables fields = matpower::run_case(text, file, limits);
-    return matpower::GridBuilder(fields, file).build(warn);
+    return matpower::GridBuilder(fields, file).build(ground_bus, warn);
 }
 
-Network read_matpower(const std::string& path, const Warn& warn) {
-    return parse_matpower(read_text(path), path, warn);
+bool looks_like_matpower(std::string_view text) {
+    return text.find("mpc.baseMVA") != std::string_view::npos &&
+           text.find("mpc.branch") != std::string_view::npos;
 }
 
 } // namespace diracflow::io

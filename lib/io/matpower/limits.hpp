@@ -1,4 +1,4 @@
-// What a case file may ask of its reader. docs/netlists.md states these.
+// What a case file may ask of its reader. docs/networks.md states these.
 #pragma once
 
 #include <cstddef>

@@ -123,6 +123,22 @@ std::string keyword_of(std::string_view text) {
     return lower_case(text.substr(0, text.find_first_of(" =(")));
 }
 
+std::string_view take_line(std::string_view& text) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    return line;
+}
+
+std::string with_plain_spaces(std::string_view line) {
+    std::string plain;
+    for (std::size_t at = 0; at < line.size(); ++at) {
+        const bool no_break = line.substr(at, 2) == "\u00a0";
+        plain += no_break || static_cast<unsigned char>(line[at]) < ' ' ? ' ' : line[at];
+        at += no_break ? 1 : 0;
+    }
+    return plain;
+}
+
 std::string_view strip_spaces(std::string_view text) {
     text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
     return text.substr(0, text.find_last_not_of(' ') + 1);

@@ -34,6 +34,12 @@ std::vector<std::string> split_words(std::string_view text);
 // The first word in lower case, which ends at a space, '=' or '('.
 std::string keyword_of(std::string_view text);
 
+// Removes the first line from `text`, and returns it without its end.
+std::string_view take_line(std::string_view& text);
+
+// Tabs and no-break spaces become plain spaces.
+std::string with_plain_spaces(std::string_view line);
+
 std::string_view strip_spaces(std::string_view text);
 
 // Whether `word` is among the space-separated `choices`.

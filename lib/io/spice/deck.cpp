@@ -14,17 +14,6 @@ bool is_include(const std::string& keyword) {
     return is_one_of(keyword, ".include .inc .lib");
 }
 
-// Tabs and no-break spaces become plain spaces.
-std::string with_plain_spaces(std::string_view line) {
-    std::string plain;
-    for (std::size_t at = 0; at < line.size(); ++at) {
-        const bool no_break = line.substr(at, 2) == "\u00a0";
-        plain += no_break || static_cast<unsigned char>(line[at]) < ' ' ? ' ' : line[at];
-        at += no_break ? 1 : 0;
-    }
-    return plain;
-}
-
 std::string_view without_comment(std::string_view line) {
     line = strip_spaces(line);
     if (line.empty() || line[0] == '*' || line[0] == '#') {
@@ -119,9 +108,7 @@ private:
         std::vector<Card> cards;
         bool continued = false;
         for (Place place{path, 1}; !text.empty(); ++place.line) {
-            const std::size_t length = std::min(text.find('\n'), text.size());
-            const std::string plain = with_plain_spaces(text.substr(0, length));
-            text.remove_prefix(std::min(length + 1, text.size()));
+            const std::string plain = with_plain_spaces(take_line(text));
             std::string_view line = without_comment(plain);
             if (line.empty() ||
                 (titled && place.line == 1 && is_title({place, std::string(line)}))) {

@@ -105,6 +105,14 @@ std::vector<std::string> pins_of(const Element& element, const Block& block) {
     return words;
 }
 
+bool has_control_pins(const Element& element) {
+    return std::string_view("egs").find(element.kind()) != std::string_view::npos;
+}
+
+bool may_leak_to_ground(const Element& element) {
+    return std::string_view("anpuy").find(element.kind()) != std::string_view::npos;
+}
+
 bool is_zero_source(const Element& source, Scope& scope) {
     std::vector<std::string> values;
     for (std::size_t k = 3; k < source.fields.words.size(); ++k) {

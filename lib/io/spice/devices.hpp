@@ -12,6 +12,12 @@ bool is_unmodelled(const Element& element);
 // terminal too many only costs some noise reduction, but one too few gives wrong results.
 std::vector<std::string> pins_of(const Element& element, const Block& block);
 
+// Whether its pins past the first two only sense a voltage.
+bool has_control_pins(const Element& element);
+
+// Whether its inside is unknown, so that the currents at its pins need not sum to zero.
+bool may_leak_to_ground(const Element& element);
+
 // Whether a V line has the value 0 and no waveform, AC value or series resistance.
 bool is_zero_source(const Element& source, Scope& scope);
 

@@ -5,12 +5,10 @@
 #include "io/spice/calls.hpp"
 #include "io/spice/devices.hpp"
 #include "io/spice/resistor.hpp"
-#include "io/text.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
-#include <filesystem>
 
 namespace diracflow::io {
 namespace spice {
@@ -36,6 +34,7 @@ public:
     void flatten(const Instance& instance) {
         for (const Element& element : instance.scope.block().elements) {
             if (is_unmodelled(element)) {
+                unmodelled_ = unmodelled_.empty() ? flat_name(element, instance) : unmodelled_;
                 cautions_.add("unmodelled", element.place,
                               cite(element.name()) +
                                   " has no model, so the netlist does not say which nodes it "
@@ -48,11 +47,15 @@ public:
         }
     }
 
-    Network network(const std::string& path) const {
+    Network network(const std::string& path, const std::string& ground_node) const {
         if (branches_.empty()) {
             Place{path}.fail("the netlist has no resistors (line 1 is its title)");
         }
         Network network;
+        if (!ground_node.empty()) {
+            check_ground(path, ground_node);
+            network.name_ground(ground_node);
+        }
         network.name_ground("0");
         network.name_ground("gnd");
         for (const std::size_t index : appearances_) {
@@ -68,8 +71,21 @@ public:
             branch.element->place.blame([&] {
                 network.add_resistor(node_name(branch.from), node_name(branch.to), branch.name,
                                      branch.ohms);
+                if (branch.tolerance) {
+                    network.set_tolerance(network.edges().size() - 1, *branch.tolerance);
+                }
             });
             caution_if_supply(branch);
+        }
+        for (const Part& part : parts_) {
+            network.add_part(part.name, part.pins);
+        }
+        if (!unmodelled_.empty()) { // it may lie across any supply
+            std::vector<std::string> pins{"0"};
+            for (const Part& part : parts_) {
+                pins.insert(pins.end(), part.pins.begin(), part.pins.end());
+            }
+            network.add_part(unmodelled_, pins);
         }
         return network;
     }
@@ -86,7 +102,17 @@ private:
         std::size_t from;
         std::size_t to;
         double ohms;
+        std::optional<double> tolerance;
     };
+
+    void check_ground(const std::string& path, const std::string& name) const {
+        if (grounded_ && !is_ground_name(lower_case(name))) {
+            throw OptionError(path + " has its own ground, 0 or gnd, so it takes no other");
+        }
+        if (!grounded_ && node_index_.count(lower_case(name)) == 0) {
+            Place{path}.fail("unknown node " + cite(name) + ": nothing meets the given ground");
+        }
+    }
 
     // As ngspice has it: R1 within X2 within X1 is r.x1.x2.r1.
     static std::string flat_name(const Element& element, const Instance& instance) {
@@ -124,6 +150,7 @@ private:
     std::size_t node(const std::string& written, const Instance& instance) {
         const std::string key = lower_case(written);
         if (is_ground_name(key)) {
+            grounded_ = true;
             return ground;
         }
         if (const auto port = instance.ports.find(key); port != instance.ports.end()) {
@@ -155,12 +182,25 @@ private:
                    is_zero_source(element, instance.scope)) {
             add_branch(element, instance, 0);
         } else {
-            for (const std::string& pin : pins_of(element, instance.scope.block())) {
-                if (const std::size_t index = node(pin, instance); index != ground) {
-                    touch(index).terminal = powered_ = true;
-                }
+            add_part(element, instance);
+        }
+    }
+
+    void add_part(const Element& element, const Instance& instance) {
+        Part part{flat_name(element, instance), {}};
+        for (const std::string& pin : pins_of(element, instance.scope.block())) {
+            const std::size_t index = node(pin, instance);
+            if (index != ground) {
+                touch(index).terminal = powered_ = true;
+            }
+            if (part.pins.size() < 2 || !has_control_pins(element)) {
+                part.pins.push_back(node_name(index));
             }
         }
+        if (may_leak_to_ground(element)) {
+            part.pins.emplace_back("0");
+        }
+        parts_.push_back(std::move(part));
     }
 
     void add_resistor(const Element& element, const Instance& instance, const std::string& key) {
@@ -177,10 +217,12 @@ private:
             throw Error("with m applied the resistance is out of range");
         }
         caution_if_nested_m(element, instance);
-        add_branch(element, instance, ohms / instance.copies);
+        add_branch(element, instance, ohms / instance.copies,
+                   tolerance_of(element, instance.scope));
     }
 
-    void add_branch(const Element& element, const Instance& instance, double ohms) {
+    void add_branch(const Element& element, const Instance& instance, double ohms,
+                    std::optional<double> tolerance = std::nullopt) {
         const std::vector<std::string>& words = element.fields.words;
         if (words.size() < 3 || (words[1] + words[2]).find(',') != std::string::npos) {
             throw Error("it needs 2 nodes, with spaces between them");
@@ -198,7 +240,7 @@ private:
                 touch(end).on_branch = true;
             }
         }
-        branches_.push_back({&element, flat_name(element, instance), from, to, ohms});
+        branches_.push_back({&element, flat_name(element, instance), from, to, ohms, tolerance});
     }
 
     void flatten_call(const Element& element, const Instance& caller) {
@@ -272,6 +314,9 @@ private:
     std::vector<std::size_t> appearances_;
     std::unordered_map<std::string, std::size_t> node_index_;
     std::vector<Branch> branches_;
+    std::vector<Part> parts_;
+    std::string unmodelled_; // the first part whose pins are not given
+    bool grounded_ = false;
     bool powered_ = false; // something other than a resistor or a link touches a node
 };
 
@@ -279,7 +324,7 @@ private:
 } // namespace spice
 
 Network read_netlist(const std::string& path, const Warn& warn, const TextSource& source,
-                     const spice::Limits& limits) {
+                     const spice::Limits& limits, const std::string& ground_node) {
     spice::Cautions cautions;
     try {
         const spice::Circuit circuit =
@@ -289,25 +334,13 @@ Network read_netlist(const std::string& path, const Warn& warn, const TextSource
         spice::Scope scope(evaluation);
         spice::Flattener flattener(evaluation);
         flattener.flatten({scope, "", {}, 1});
-        Network network = flattener.network(path);
+        Network network = flattener.network(path, ground_node);
         cautions.report(warn);
         return network;
     } catch (const Error&) {
         cautions.report(warn); // they may explain the error
         throw;
     }
-}
-
-Network read_netlist(const std::string& path, const Warn& warn) {
-    const auto source = [&](const std::string& file) {
-        // Reading a pipe or a device that a netlist names might never end.
-        std::error_code unknown;
-        if (file != path && std::filesystem::is_other(file, unknown)) {
-            Place{file}.fail("only a regular file can be included");
-        }
-        return read_text(file);
-    };
-    return read_netlist(path, warn, source, {});
 }
 
 } // namespace diracflow::io

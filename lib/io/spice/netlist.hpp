@@ -1,4 +1,4 @@
-// Reads a SPICE netlist, as ngspice, LTspice and KiCad write it. See docs/netlists.md.
+// Reads a SPICE netlist, as ngspice, LTspice and KiCad write it. See docs/networks.md.
 #pragma once
 
 #include "io/messages.hpp"
@@ -8,13 +8,12 @@
 
 namespace diracflow::io {
 
-Network read_netlist(const std::string& path, const Warn& warn);
-
 // Returns a file's decoded text, or throws Error.
 using TextSource = std::function<std::string(const std::string& path)>;
 
-// The same, with the netlist and all that it includes taken from `source` alone.
+// The netlist and all that it includes come from `source`. `ground_node` names a ground for a
+// netlist that has none.
 Network read_netlist(const std::string& path, const Warn& warn, const TextSource& source,
-                     const spice::Limits& limits);
+                     const spice::Limits& limits, const std::string& ground_node = "");
 
 } // namespace diracflow::io

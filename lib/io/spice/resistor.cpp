@@ -183,4 +183,25 @@ double resistance_of(const Element& resistor, Scope& scope) {
     return ohms;
 }
 
+std::optional<double> tolerance_of(const Element& resistor, Scope& scope) {
+    for (const Assignment& setting : resistor.fields.assignments) {
+        if (setting.name != "tol") {
+            continue;
+        }
+        try {
+            const std::string text =
+                setting.value.substr(0, setting.value.find_last_not_of('%') + 1);
+            const double percent = scope.evaluate(text, resistor.place);
+            if (percent >= 0 && percent < 100) {
+                return percent / 100;
+            }
+        } catch (const Error&) { // a rating is no reason to refuse the resistor
+        }
+        scope.evaluation().cautions.add("tol", resistor.place,
+                                        "the tolerance " + cite(setting.value) +
+                                            " is not used: write it in percent, as tol=1");
+    }
+    return std::nullopt;
+}
+
 } // namespace diracflow::io::spice

@@ -8,4 +8,7 @@ namespace diracflow::io::spice {
 // In ohms, and 0 for a link. Throws Error for any setting that is not understood.
 double resistance_of(const Element& resistor, Scope& scope);
 
+// LTspice's tol=, which is in percent, as a share.
+std::optional<double> tolerance_of(const Element& resistor, Scope& scope);
+
 } // namespace diracflow::io::spice
