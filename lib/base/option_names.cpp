@@ -6,6 +6,10 @@
 
 namespace diracflow {
 
+const char* name_of(Cells cells) {
+    return cells == Cells::all ? "all" : "edges";
+}
+
 const char* name_of(Sectors sectors) {
     return std::array{"both", "1", "2"}.at(static_cast<std::size_t>(sectors));
 }

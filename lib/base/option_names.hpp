@@ -8,6 +8,7 @@
 namespace diracflow {
 
 const char* name_of(FilterKind filter);
+const char* name_of(Cells cells);
 const char* name_of(Sectors sectors);
 const char* name_of(Engine engine);
 const char* name_of(Target target);
