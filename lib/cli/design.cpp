@@ -2,13 +2,10 @@
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"
 #include "cli/plan_summary.hpp"
-#include "cli/separate_files.hpp"
 #include "io/files.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/core.h>
-
-#include <algorithm>
 
 namespace diracflow::cli {
 namespace {
@@ -24,6 +21,8 @@ struct DesignArguments {
     std::string sector = "both";
     std::vector<double> a;
     std::vector<double> b;
+    std::string cells = "all";
+    std::vector<std::string> outputs;
     std::string engine = "auto";
     std::string target = "host";
     std::string precision = "f32";
@@ -31,22 +30,19 @@ struct DesignArguments {
 };
 
 void warn_of_unused(const DesignArguments& arguments, FilterKind filter) {
-    using Kind = FilterKind;
-    const auto check = [&](bool given, const char* flag, std::initializer_list<Kind> users) {
-        if (given && std::find(users.begin(), users.end(), filter) == users.end()) {
-            warn(fmt::format("{} has no effect on {}; --filter {} takes it", flag, name_of(filter),
-                             name_of(*users.begin())));
+    for (const auto& [parameter, given] : {std::pair("gamma", arguments.gamma.has_value()),
+                                           {"sector", arguments.sector != "both"},
+                                           {"z", arguments.z.has_value()},
+                                           {"a", !arguments.a.empty()},
+                                           {"b", !arguments.b.empty()},
+                                           {"center", arguments.center.has_value()},
+                                           {"mass", arguments.mass.has_value()},
+                                           {"terminals", !arguments.network.terminals.empty()}}) {
+        if (given && !takes_parameter(filter, parameter)) {
+            warn(fmt::format("--{} has no effect on {}; --filter {} takes it", parameter,
+                             name_of(filter), filters_taking(parameter).front()));
         }
-    };
-    const auto tunable = {Kind::dirac, Kind::polynomial, Kind::bandpass, Kind::adaptive};
-    check(arguments.gamma.has_value(), "--gamma", tunable);
-    check(arguments.sector != "both", "--sector", tunable);
-    check(arguments.z.has_value(), "--z", {Kind::dirac});
-    check(!arguments.a.empty(), "--a", {Kind::polynomial});
-    check(!arguments.b.empty(), "--b", {Kind::polynomial});
-    check(arguments.center.has_value(), "--center", {Kind::bandpass});
-    check(arguments.mass.has_value(), "--mass", {Kind::bandpass, Kind::adaptive});
-    check(!arguments.network.terminals.empty(), "--terminals", {Kind::kirchhoff});
+    }
 }
 
 DesignOptions design_options(const DesignArguments& arguments, const Network& network) {
@@ -59,6 +55,8 @@ DesignOptions design_options(const DesignArguments& arguments, const Network& ne
     options.sectors = named<Sectors>(arguments.sector);
     options.a = arguments.a;
     options.b = arguments.b;
+    options.cells = named<Cells>(arguments.cells);
+    options.outputs = arguments.outputs;
     options.engine = named<Engine>(arguments.engine);
     options.target = named<Target>(arguments.target);
     options.precision = named<Precision>(arguments.precision);
@@ -69,7 +67,7 @@ DesignOptions design_options(const DesignArguments& arguments, const Network& ne
 Buffer design_with_progress(const DesignArguments& arguments) {
     Progress progress;
     progress.show("reading " + arguments.network.path);
-    const Network network = arguments.network.read_network();
+    const Network network = arguments.network.read({arguments.output}).network;
     DesignOptions options = design_options(arguments, network);
     warn_of_unused(arguments, chosen_filter(network, options));
     options.progress = [&](const std::string& step) { progress.show(step); };
@@ -83,15 +81,13 @@ Buffer design_with_progress(const DesignArguments& arguments) {
 }
 
 int run_design(const DesignArguments& arguments) {
-    const NetworkArguments& inputs = arguments.network;
-    require_separate_files({arguments.output}, {inputs.path, inputs.faces, inputs.sensors});
     // Opened first, so that a bad path does not cost a long design.
     io::OutputFile file(arguments.output);
     const Buffer plan = design_with_progress(arguments);
     const Description description = describe(plan);
     file.write({reinterpret_cast<const char*>(plan.data()), plan.size()});
     file.commit();
-    say(plan_summary(description));
+    say(plan_summary(description, false));
     for (const std::string& warning : description.warnings) {
         warn(warning);
     }
@@ -108,9 +104,12 @@ Command design_command() {
                    {"-o,--output", "PLAN", "The plan to write", &a.output, true});
     options.insert(
         options.end(),
-        {{"--filter",
-          "auto|dirac|polynomial|gradient|curl|harmonic|bandpass|adaptive|ohm|kirchhoff",
+        {{"--filter", filter_choices(),
           "auto is kirchhoff with terminals, ohm with resistances, else dirac", &a.filter},
+         {"--outputs", "A,B,...", "The channels to compute, such as v(a,b) or j(in) [all]",
+          &a.outputs},
+         {"--cells", "all|edges", "What a frame holds; edges is a log of flows alone [all]",
+          &a.cells},
          {"--gamma", "G", "How strongly to filter, from 0 [1]", &a.gamma},
          {"--z", "Z", "dirac: towards 1 favours aligned signals, towards -1 anti-aligned [0]",
           &a.z},
@@ -125,7 +124,7 @@ Command design_command() {
          {"--precision", "f32|f64", "The runtime's number type [f32]", &a.precision},
          {"--max-dropouts", "K", "Missing readings that a frame may have [4]", &a.max_dropouts}});
     return {"design", "Precompute a filter for a network, as a plan",
-            "diracflow design board.cir --sigma-node 10m --sigma-edge 5u -o board.plan\n"
+            "diracflow design rig.cir --sigma-node 10m --sigma-edge 5u -o rig.plan\n"
             "  diracflow design edges.csv --fill-triangles --gamma 2.8 --z 0.95 -o flow.plan",
             options, [arguments] { return run_design(*arguments); }};
 }

@@ -3,6 +3,7 @@
 #include "cli/plan_summary.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -15,18 +16,40 @@ struct InspectArguments {
     bool json = false;
 };
 
+void add_channels(const Description& description, nlohmann::ordered_json& json) {
+    std::vector<double> sigmas;
+    std::vector<double> delays;
+    std::vector<std::string> columns;
+    auto known = nlohmann::ordered_json::array();
+    for (const Sensor& sensor : description.options.sensors) {
+        if (sensor.value) {
+            known.push_back(
+                {{"channel", sensor.channel}, {"value", *sensor.value}, {"sigma", sensor.sigma}});
+        } else {
+            sigmas.push_back(sensor.sigma);
+            delays.push_back(sensor.delay);
+            columns.push_back(sensor.column.empty() ? sensor.channel : sensor.column);
+        }
+    }
+    json["inputs"] = description.inputs;
+    json["columns"] = columns;
+    json["sigmas"] = sigmas;
+    json["delays"] = delays;
+    json["unchecked"] = unchecked_names(description);
+    json["known"] = known;
+    json["outputs"] = description.outputs;
+    json["standard_errors"] = description.standard_errors;
+}
+
 std::string inspection_json(const Description& description) {
     const DesignOptions& options = description.options;
-    std::vector<double> sigmas;
-    for (const Sensor& sensor : options.sensors) {
-        sigmas.push_back(sensor.sigma);
-    }
     nlohmann::ordered_json json;
     json["nodes"] = description.network.nodes().size();
     json["edges"] = description.network.edges().size();
     json["faces"] = description.network.faces().size();
     json["betti"] = description.betti;
     json["filter"] = name_of(options.filter);
+    json["cells"] = name_of(options.cells);
     json["gamma"] = options.gamma;
     json["z"] = options.z;
     json["sector"] = name_of(options.sectors);
@@ -52,45 +75,69 @@ std::string inspection_json(const Description& description) {
     for (const std::string& warning : description.warnings) {
         json["warnings"].push_back(with_flags(warning));
     }
-    json["inputs"] = description.inputs;
-    json["sigmas"] = sigmas;
-    json["unchecked"] = unchecked_names(description);
-    json["outputs"] = description.outputs;
-    json["standard_errors"] = description.standard_errors;
+    add_channels(description, json);
     return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 
-std::string channel_table(const Description& description) {
-    std::size_t width = 7;
-    for (const std::string& name : description.outputs) {
-        width = std::max(width, std::min<std::size_t>(name.size(), 40));
+// The sigma of options.sensors[k], and what else there is to say about it.
+std::pair<std::string, std::string> sensor_texts(const Description& description, std::size_t k) {
+    const Sensor& sensor = description.options.sensors[k];
+    if (sensor.value) {
+        return {sensor.sigma > 0 ? fmt::format("{:.4g}", sensor.sigma) : "exact",
+                fmt::format("  known to be {}", *sensor.value)};
     }
-    std::string text =
-        fmt::format("{:{}}  {:>10}  {:>14}\n", "channel", width, "sigma", "standard error");
-    const std::vector<Sensor>& sensors = description.options.sensors;
     const std::vector<std::size_t>& unchecked = description.unchecked;
-    std::size_t input = 0;
+    return {fmt::format("{:.4g}", sensor.sigma > 0 ? sensor.sigma : 1),
+            (sensor.column.empty() ? "" : "  column " + sensor.column) +
+                (sensor.delay == 0 ? "" : fmt::format("  delay {:.4g} s", sensor.delay)) +
+                (std::binary_search(unchecked.begin(), unchecked.end(), k) ? "  unchecked" : "")};
+}
+
+// A row for each sensor of each output, then one for each sensor whose channel is no output.
+std::string channel_table(const Description& description) {
+    const std::vector<Sensor>& sensors = description.options.sensors;
+    std::multimap<std::string_view, std::size_t> unlisted;
+    std::size_t width = 7;
+    for (std::size_t k = 0; k < sensors.size(); ++k) {
+        unlisted.emplace(sensors[k].channel, k);
+        width = std::max(width, sensors[k].channel.size());
+    }
+    for (const std::string& name : description.outputs) {
+        width = std::max(width, name.size());
+    }
+    std::string text;
+    const auto add_row = [&](const std::string& channel,
+                             const std::pair<std::string, std::string>& sensor,
+                             const std::string& error) {
+        text += fmt::format("{:{}}  {:>10}  {:>14}{}\n", channel, std::min<std::size_t>(width, 40),
+                            sensor.first, error, sensor.second);
+    };
+    add_row("channel", {"sigma", ""}, "standard error");
     for (std::size_t k = 0; k < description.outputs.size(); ++k) {
-        std::string sigma = "not wired";
-        const char* flag = "";
-        if (input < sensors.size() && sensors[input].channel == description.outputs[k]) {
-            sigma = fmt::format("{:.4g}", sensors[input].sigma > 0 ? sensors[input].sigma : 1);
-            flag =
-                std::binary_search(unchecked.begin(), unchecked.end(), input) ? "  unchecked" : "";
-            ++input;
-        }
+        const std::string& name = description.outputs[k];
         const std::string error = description.standard_errors.empty()
                                       ? "-"
                                       : fmt::format("{:.4g}", description.standard_errors[k]);
-        text += fmt::format("{:{}}  {:>10}  {:>14}{}\n", description.outputs[k], width, sigma,
-                            error, flag);
+        const auto [first, last] = unlisted.equal_range(name);
+        if (first == last) {
+            add_row(name, {"not wired", ""}, error);
+        }
+        for (auto entry = first; entry != last; ++entry) {
+            add_row(name, sensor_texts(description, entry->second), error);
+        }
+        unlisted.erase(first, last);
+    }
+    for (std::size_t k = 0; k < sensors.size(); ++k) {
+        if (unlisted.count(sensors[k].channel) != 0) {
+            add_row(sensors[k].channel, sensor_texts(description, k), "not computed");
+        }
     }
     return text;
 }
 
 std::string inspection_text(const Description& description) {
     std::string text =
-        plan_summary(description) + "\nwhy        " + description.engine_reason + "\n";
+        plan_summary(description, true) + "\nwhy        " + description.engine_reason + "\n";
     if (description.retunable) {
         text += "retune     gamma and z can be changed at run time\n";
     }
@@ -114,7 +161,7 @@ Command inspect_command() {
     const auto arguments = std::make_shared<InspectArguments>();
     return {"inspect",
             "Show a plan's filter, sizes, channels and predicted errors",
-            "diracflow inspect board.plan --json",
+            "diracflow inspect rig.plan --json",
             {{"PLAN", "FILE", "A plan from `diracflow design`", &arguments->plan, true},
              {"--json", "", "Print JSON", &arguments->json}},
             [arguments] { return run_inspect(*arguments); }};

@@ -5,7 +5,8 @@
 
 namespace diracflow::cli {
 
-std::string plan_summary(const Description& description);
+// `in_full` adds what someone who wires a circuit need not know, such as Betti numbers.
+std::string plan_summary(const Description& description, bool in_full);
 
 std::vector<std::string> unchecked_names(const Description& description);
 

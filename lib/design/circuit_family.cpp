@@ -203,6 +203,11 @@ Family circuit_family(const Problem& problem) {
             "sensor with options.sensors",
             name_of(problem.options.filter)));
     }
+    if (!problem.wiring.plain() ||
+        problem.wiring.outputs.size() != problem.network.channel_count() ||
+        !problem.options.outputs.empty()) {
+        throw OptionError("the circuit filters take one sensor a cell, and compute every cell");
+    }
     problem.progress("factoring the normal equations");
     const auto filter = std::make_shared<const CircuitFilter>(problem);
     Family family;

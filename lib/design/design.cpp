@@ -1,6 +1,6 @@
 #include "design/form_choice.hpp"
 #include "plan/description.hpp"
-#include "spectral/response.hpp"
+#include "spectral/filters.hpp"
 
 #include <diracflow/design/operators.hpp>
 
@@ -33,9 +33,12 @@ Buffer design(const Network& network, const DesignOptions& requested) {
             fmt::format("options.max_dropouts may be at most {}", format::most_dropouts));
     }
     if (network.channel_count() == 0) {
-        throw Error("the network is empty");
+        throw Error("the network is empty: it needs at least one node or edge");
     }
     const Wiring wiring = wire(network, options);
+    if (wiring.size() == 0) {
+        throw Error("the network has no edges, so there are no flows to filter");
+    }
     const Problem problem{network, options, wiring};
     const Family family =
         is_circuit_filter(options.filter) ? circuit_family(problem) : spectral_family(problem);
@@ -57,8 +60,10 @@ Buffer design(const Network& network, const DesignOptions& requested) {
     if (choice.trial.error > family.reported_error) {
         description.warnings.push_back(rounding_warning(options, choice.trial.error));
     }
-    return with_sections(choice.plan, name_section(network.channel_names(), wiring.channels),
-                         description_section(description, wiring));
+    const std::vector<std::string> names = channel_names(network, wiring);
+    return with_sections(
+        choice.plan, name_section(picked(names, wiring.outputs), picked(names, wiring.channels)),
+        description_section(description, wiring));
 }
 
 } // namespace diracflow

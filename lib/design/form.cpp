@@ -3,6 +3,30 @@
 #include <algorithm>
 
 namespace diracflow {
+namespace {
+
+View channels_from_cells(StageBuilder& builder, const Wiring& wiring, const View& cells,
+                         const std::vector<std::size_t>& channels) {
+    const std::size_t first = wiring.edges_only ? wiring.cells[0] : 0;
+    SparseRows sums;
+    for (const std::size_t channel : channels) {
+        if (channel >= wiring.cell_count()) {
+            for (const ChannelTerm& term : wiring.terms(channel)) {
+                sums.add(term.cell - first, term.coefficient);
+            }
+            sums.end_row();
+        }
+    }
+    const View derived = builder.product(sums, cells);
+    View view;
+    std::size_t next = 0;
+    for (const std::size_t channel : channels) {
+        view.push_back(channel < wiring.cell_count() ? cells[channel - first] : derived[next++]);
+    }
+    return view;
+}
+
+} // namespace
 
 Numbers Problem::readings(const Numbers& values) const {
     Numbers result(values.size());
@@ -28,8 +52,8 @@ Numbers inverse_units(const Wiring& wiring, std::size_t first, std::size_t count
 
 std::vector<View> take_values(StageBuilder& builder, const Problem& problem, bool by_degree) {
     const Wiring& wiring = problem.wiring;
-    const auto [nodes, edges, faces] = problem.cells();
-    std::vector<std::size_t> ends{nodes, nodes + edges, nodes + edges + faces};
+    std::vector<std::size_t> ends{wiring.cells[0], wiring.cells[0] + wiring.cells[1],
+                                  wiring.channel_count()};
     ends.erase(ends.begin(), ends.end() - (by_degree ? 3 : 1));
     std::vector<View> readings;
     std::vector<View> values;
@@ -47,7 +71,7 @@ std::vector<View> take_values(StageBuilder& builder, const Problem& problem, boo
     }
     format::Header& header = builder.header;
     header.inputs = static_cast<std::uint32_t>(wiring.size());
-    header.outputs = static_cast<std::uint32_t>(problem.network.channel_count());
+    header.outputs = static_cast<std::uint32_t>(wiring.outputs.size());
     header.input = header.residual = builder.layout(readings);
     if (problem.options.filter != FilterKind::adaptive) {
         header.max_dropouts = static_cast<std::uint32_t>(problem.options.max_dropouts);
@@ -58,15 +82,31 @@ std::vector<View> take_values(StageBuilder& builder, const Problem& problem, boo
     return values;
 }
 
+format::Layout frame_layout(StageBuilder& builder, const View& view) {
+    std::vector<View> runs(1);
+    for (const std::uint32_t position : view) {
+        const View& run = runs.back();
+        if (!run.empty() && runs.size() < 3 && run[0] % format::block == 0 &&
+            position != run.back() + 1) {
+            runs.emplace_back();
+        }
+        runs.back().push_back(position);
+    }
+    return builder.layout(runs);
+}
+
 void give_outputs(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
-                  const std::vector<View>& outputs) {
+                  const std::vector<View>& cells) {
+    const Wiring& wiring = problem.wiring;
     format::Header& header = builder.header;
-    header.output = builder.layout(outputs);
+    const View estimate = joined(cells);
+    const View outputs = channels_from_cells(builder, wiring, estimate, wiring.outputs);
+    header.output = outputs == estimate ? builder.layout(cells) : frame_layout(builder, outputs);
     header.main = builder.end_program();
     if (header.max_dropouts == 0 && header.redundancy == 0) {
         return;
     }
-    const View estimates = picked(joined(outputs), problem.wiring.channels);
+    const View estimates = channels_from_cells(builder, wiring, estimate, wiring.channels);
     std::vector<View> residuals;
     std::size_t first = 0;
     for (const View& run : values) {

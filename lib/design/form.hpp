@@ -16,7 +16,11 @@ struct Problem {
     std::array<std::size_t, 3> cells() const {
         return {network.nodes().size(), network.edges().size(), network.faces().size()};
     }
-    bool fully_wired() const { return wiring.size() == network.channel_count(); }
+    // Whether the inputs are exactly the cells that a frame holds.
+    bool fully_wired() const {
+        return wiring.plain() &&
+               wiring.size() == (wiring.edges_only ? wiring.cells[1] : wiring.cell_count());
+    }
     // The readings that a logger would give for these values.
     Numbers readings(const Numbers& values) const;
     void progress(const std::string& step) const;
@@ -53,12 +57,18 @@ struct Family {
 Family spectral_family(const Problem& problem);
 Family circuit_family(const Problem& problem);
 
-// Lays the inputs out in one run, or in one for each degree, and applies gains and offsets.
+// Lays the inputs out and applies gains and offsets. There is one run, or with `by_degree` one for
+// the nodes, one for the edges and one for the rest.
 std::vector<View> take_values(StageBuilder& builder, const Problem& problem, bool by_degree);
 
-// Ends the main program with these outputs, and adds the program that compares them with `values`.
+// Ends the main program with the wiring's outputs, and adds the program that compares the estimate
+// with `values`. `cells` is the estimate of every cell, or of the edges if a frame holds only
+// those.
 void give_outputs(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
-                  const std::vector<View>& outputs);
+                  const std::vector<View>& cells);
+
+// A frame's layout, which copies as little of the view as three runs allow.
+format::Layout frame_layout(StageBuilder& builder, const View& view);
 
 // 1 / sigma for `count` inputs.
 Numbers inverse_units(const Wiring& wiring, std::size_t first, std::size_t count);

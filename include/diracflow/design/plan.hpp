@@ -37,9 +37,10 @@ Buffer design(const Network& network, const DesignOptions& options);
 struct Description {
     Network network;
     // As designed. `filter` and `engine` are what was chosen. `sensors` has one entry an input, in
-    // plan order, whose sigma is 0 only if no sigmas were given. The functions are empty.
+    // plan order, whose sigma is 0 only if no sigmas were given; the known values follow those. The
+    // functions are empty.
     DesignOptions options;
-    std::vector<std::string> inputs;
+    std::vector<std::string> inputs; // channels; one that several sensors read is listed for each
     std::vector<std::string> outputs;
     std::array<std::size_t, 3> betti{};
 

@@ -1,4 +1,4 @@
-// Edge lists, faces and sensors. docs/tables.md describes the files.
+// Edge lists, faces and sensors. docs/networks.md and docs/sensors.md describe the files.
 #pragma once
 
 #include "io/messages.hpp"
@@ -6,6 +6,7 @@
 #include <diracflow/design/network.hpp>
 #include <diracflow/design/options.hpp>
 
+#include <cmath>
 #include <string_view>
 
 namespace diracflow::io {
@@ -30,5 +31,17 @@ std::vector<Sensor> parse_sensors(std::string_view bytes, const std::string& fil
 // Throws Error for what it cannot hold: an edge with an offset or a negative conductance.
 std::string write_edge_list(const Network& network);
 std::string write_faces(const Network& network);
+
+// The standard errors of a sensor's fitted constants; NaN for one that was not fitted.
+struct SensorErrors {
+    double sigma = NAN;
+    double gain = NAN;
+    double offset = NAN;
+};
+
+// Leaves out the optional columns that no sensor uses. `errors` is for the first so many sensors,
+// and is there to be read by people: read_sensors passes over it.
+std::string write_sensors(const std::vector<Sensor>& sensors,
+                          const std::vector<SensorErrors>& errors = {});
 
 } // namespace diracflow::io

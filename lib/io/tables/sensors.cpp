@@ -5,87 +5,150 @@
 #include "io/tables/cells.hpp"
 #include "io/tables/header.hpp"
 #include "io/tables/table.hpp"
+#include "io/tables/table_writer.hpp"
+#include "network/channels.hpp"
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace diracflow::io {
 namespace {
 
 namespace sensor_column {
-enum : std::size_t { channel, sigma, column, gain, offset };
+enum : std::size_t {
+    channel,
+    sigma,
+    column,
+    gain,
+    offset,
+    value,
+    delay,
+    gain_tolerance,
+    offset_tolerance
+};
 }
 
-using ChannelsByKey = std::unordered_map<std::string, std::string>;
-
-std::string unknown_channel(const std::string& name, const ChannelsByKey& channels,
-                            const Network& network) {
-    const std::string key = channel_key(name);
-    const std::string message = "unknown channel " + excerpt(name);
-    if (starts_with(key, "v(") && network.find_node(key.substr(2, key.size() - 3)) == ground) {
-        return message + ": ground is exactly 0, and is no channel";
-    }
-    for (const std::string& guess : {"v(" + key + ")", "i(" + key + ")"}) {
-        if (const auto entry = channels.find(guess); entry != channels.end()) {
-            return message + ": did you mean " + entry->second + "?";
-        }
-    }
-    return message + ": channels are v(NODE), i(NAME), i(FROM>TO) and f(A>B>C)";
+std::vector<TableColumn> sensor_columns() {
+    return {{"channel"},
+            {"sigma", TableColumn::number, false},
+            {"column", TableColumn::text, false},
+            {"gain", TableColumn::number, false},
+            {"offset", TableColumn::number, false},
+            {"value", TableColumn::number, false},
+            {"delay", TableColumn::number, false},
+            {"gain_tolerance", TableColumn::number, false},
+            {"offset_tolerance", TableColumn::number, false},
+            {"sigma_error", TableColumn::number, false},
+            {"gain_error", TableColumn::number, false},
+            {"offset_error", TableColumn::number, false}};
 }
 
-Sensor sensor_of_row(const TableRow& row, const std::string& channel, const Place& place) {
-    const auto number_or = [&](std::size_t column, double otherwise) {
-        return std::isnan(row.numbers[column]) ? otherwise : row.numbers[column];
-    };
-    if (number_or(sensor_column::sigma, 1) <= 0) {
+// Simulators' spellings, such as V1#branch, are taken too.
+std::string sensed_channel(const std::string& text, const ChannelParser& parser) {
+    const std::string key = channel_key(text);
+    return parser.parse(key.size() == text.size() ? text : key).name;
+}
+
+void check_sensor_row(const Sensor& sensor, const TableRow& row, const Place& place) {
+    const double sigma = row.numbers[sensor_column::sigma];
+    if (sigma < 0 || (sigma == 0 && !sensor.value)) {
         place.fail("a sigma must be a positive number, and this one is " +
-                   excerpt(row.text[sensor_column::sigma]));
+                   excerpt(row.text[sensor_column::sigma]) + ". Only a known `value` can be exact");
     }
-    if (number_or(sensor_column::gain, 1) == 0) {
+    if (sensor.gain == 0) {
         place.fail("a gain must not be 0: leave the row out if the channel is not wired");
     }
-    return {channel, number_or(sensor_column::sigma, 0), row.text[sensor_column::column],
-            number_or(sensor_column::gain, 1), number_or(sensor_column::offset, 0)};
+    if (sensor.gain_tolerance.value_or(0) < 0 || sensor.offset_tolerance.value_or(0) < 0) {
+        place.fail("a tolerance must not be negative: 0 trusts the sensor");
+    }
+    if (sensor.value &&
+        (!sensor.column.empty() || sensor.gain != 1 || sensor.offset != 0 || sensor.delay != 0)) {
+        place.fail("a known value is not read from the log: leave its column, gain, offset and "
+                   "delay empty");
+    }
+}
+
+Sensor sensor_of_row(const TableRow& row, const ChannelParser& parser, const Place& place) {
+    const auto number = [&](std::size_t column) {
+        return std::isnan(row.numbers[column]) ? std::nullopt : std::optional(row.numbers[column]);
+    };
+    Sensor sensor;
+    sensor.channel =
+        place.blame([&] { return sensed_channel(row.text[sensor_column::channel], parser); });
+    sensor.sigma = number(sensor_column::sigma).value_or(0);
+    sensor.column = row.text[sensor_column::column];
+    sensor.gain = number(sensor_column::gain).value_or(1);
+    sensor.offset = number(sensor_column::offset).value_or(0);
+    sensor.value = number(sensor_column::value);
+    sensor.delay = number(sensor_column::delay).value_or(0);
+    sensor.gain_tolerance = number(sensor_column::gain_tolerance);
+    sensor.offset_tolerance = number(sensor_column::offset_tolerance);
+    check_sensor_row(sensor, row, place);
+    return sensor;
+}
+
+// The cells of a sensor's row, with an empty one wherever the default holds.
+std::vector<std::string> sensor_cells(const Sensor& sensor, const SensorErrors& errors) {
+    const auto given = [](std::optional<double> number) {
+        return number ? fmt::format("{}", *number) : "";
+    };
+    const auto unless = [&](double number, double usual) {
+        return number == usual ? "" : given(number);
+    };
+    const auto error = [](double size) {
+        return std::isfinite(size) ? fmt::format("{:.2g}", size) : "";
+    };
+    return {safe_cell(sensor.channel),
+            sensor.value ? given(sensor.sigma) : unless(sensor.sigma, 0),
+            safe_cell(sensor.column),
+            sensor.value ? "" : given(sensor.gain),
+            sensor.value ? "" : given(sensor.offset),
+            given(sensor.value),
+            unless(sensor.delay, 0),
+            given(sensor.gain_tolerance),
+            given(sensor.offset_tolerance),
+            error(errors.sigma),
+            error(errors.gain),
+            error(errors.offset)};
 }
 
 } // namespace
 
 std::vector<Sensor> parse_sensors(std::string_view bytes, const std::string& file,
                                   const Network& network, const Warn& warn) {
-    const Table table = parse_table(bytes, file,
-                                    {{"channel"},
-                                     {"sigma", TableColumn::number},
-                                     {"column", TableColumn::text, false},
-                                     {"gain", TableColumn::number, false},
-                                     {"offset", TableColumn::number, false}},
-                                    warn);
+    const Table table = parse_table(bytes, file, sensor_columns(), warn);
+    if (std::count(table.present.begin(), table.present.end(), true) == 1) {
+        Place{file, table.header_line}.fail(
+            "missing column 'sigma': add it, with an empty cell where a sigma is not known");
+    }
     if (table.rows.empty()) {
-        Place{file}.fail("the table lists no sensors");
+        Place{file}.fail("the table lists no sensors: give one row for each wired channel");
     }
-    ChannelsByKey channels;
-    for (const std::string& name : network.channel_names()) {
-        channels.emplace(channel_key(name), name);
-    }
+    const ChannelParser parser(network);
     std::unordered_map<std::string, std::size_t> channel_lines;
     std::unordered_map<std::string, std::size_t> column_lines;
     std::vector<Sensor> sensors;
     for (const TableRow& row : table.rows) {
         const Place place{file, row.line};
-        const auto claim = [&](auto& lines, const char* what, const std::string& name) {
-            if (const auto [entry, added] = lines.emplace(channel_key(name), row.line); !added) {
-                place.fail(fmt::format("duplicate {} {}: line {} has it too", what, excerpt(name),
-                                       entry->second));
-            }
-        };
-        const std::string& name = row.text[sensor_column::channel];
-        const auto channel = channels.find(channel_key(name));
-        if (channel == channels.end()) {
-            place.fail(unknown_channel(name, channels, network));
+        const Sensor& sensor = sensors.emplace_back(sensor_of_row(row, parser, place));
+        if (sensor.value) {
+            continue;
         }
-        const Sensor& sensor = sensors.emplace_back(sensor_of_row(row, channel->second, place));
-        claim(channel_lines, "channel", sensor.channel);
-        claim(column_lines, "column", sensor.column.empty() ? sensor.channel : sensor.column);
+        const auto [first, is_first] = channel_lines.emplace(sensor.channel, row.line);
+        if (!is_first && sensor.column.empty()) {
+            place.fail(fmt::format("duplicate channel {}: line {} has it too. For several sensors "
+                                   "on one channel, give each its own `column`",
+                                   excerpt(sensor.channel), first->second));
+        }
+        const std::string& column = sensor.column.empty() ? sensor.channel : sensor.column;
+        if (const auto [entry, added] = column_lines.emplace(channel_key(column), row.line);
+            !added) {
+            place.fail(fmt::format("duplicate column {}: line {} has it too. Each sensor needs its "
+                                   "own column of the log",
+                                   excerpt(column), entry->second));
+        }
     }
     return sensors;
 }
@@ -93,6 +156,31 @@ std::vector<Sensor> parse_sensors(std::string_view bytes, const std::string& fil
 std::vector<Sensor> read_sensors(const std::string& path, const Network& network,
                                  const Warn& warn) {
     return parse_sensors(read_file(path, limits::file_bytes), path, network, warn);
+}
+
+std::string write_sensors(const std::vector<Sensor>& sensors,
+                          const std::vector<SensorErrors>& errors) {
+    std::vector<std::vector<std::string>> rows(1);
+    for (const TableColumn& column : sensor_columns()) {
+        rows[0].push_back(column.name);
+    }
+    for (std::size_t k = 0; k < sensors.size(); ++k) {
+        rows.push_back(sensor_cells(sensors[k], k < errors.size() ? errors[k] : SensorErrors()));
+    }
+    std::vector<std::string> lines(rows.size());
+    for (std::size_t column = 0; column < rows[0].size(); ++column) {
+        const auto filled = [&](const auto& row) { return !row[column].empty(); };
+        if (column <= sensor_column::sigma || std::any_of(rows.begin() + 1, rows.end(), filled)) {
+            for (std::size_t k = 0; k < rows.size(); ++k) {
+                lines[k] += (column == 0 ? "" : ",") + rows[k][column];
+            }
+        }
+    }
+    std::string text;
+    for (const std::string& line : lines) {
+        text += line + "\n";
+    }
+    return text;
 }
 
 } // namespace diracflow::io
