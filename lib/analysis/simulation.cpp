@@ -1,204 +1,198 @@
 #include "analysis/simulation.hpp"
 
-#include "base/random.hpp"
-#include "estimation/estimator.hpp"
-#include "spectral/filters.hpp"
-#include "spectral/sector_basis.hpp"
+#include "analysis/simulation_signal.hpp"
 
 #include <algorithm>
+#include <memory>
 
 namespace diracflow {
 namespace {
 
-arma::vec normal_vector(arma::uword size, Random& random) {
-    return arma::vec(size).imbue([&] { return random.normal(); });
+void check_scenario(const Scenario& scenario, const Wiring& wiring) {
+    if (scenario.noise == NoiseKind::sensors && !wiring.has_sigmas) {
+        throw OptionError("the sensors' noise needs its size: give options.sigma_node and "
+                          "options.sigma_edge, or options.sensors");
+    }
+    if (scenario.noise == NoiseKind::opposite && wiring.edges_only) {
+        throw OptionError("a flow alone is neither aligned nor anti-aligned, so no noise is "
+                          "opposite to it");
+    }
+    if (scenario.amplitude.value_or(0) < 0 || scenario.noise_norm < 0) {
+        throw OptionError("the amplitude and the noise's norm must be 0 or more");
+    }
+    if (!(scenario.dropouts >= 0 && scenario.dropouts <= 1)) {
+        throw OptionError("the chance of a dropout must be from 0 to 1");
+    }
+    if (!(scenario.drive.rate > 0) || std::isinf(scenario.drive.rate)) {
+        throw OptionError("the frame rate must be above 0");
+    }
+    if (scenario.drive.kind != DriveKind::none && !scenario.given.empty()) {
+        throw OptionError("a drive cannot move frames or flows that are given");
+    }
+    if (scenario.noise != NoiseKind::sensors &&
+        (scenario.errors.offset != 0 || scenario.errors.sigma_factor != 1)) {
+        throw OptionError("offsets and unequal sigmas are counted in the sensors' sigmas, so they "
+                          "need the sensors' noise");
+    }
 }
-
-// The estimator as a circuit solver. Sensors that it trusts at the driven nodes fix the state;
-// the doubtful ones everywhere else only settle what that leaves free, such as a floating island.
-class CircuitStates {
-public:
-    explicit CircuitStates(const Network& network) {
-        if (!network.resistive()) {
-            throw OptionError("physical states need a network with resistances or conductances");
-        }
-        constexpr double doubt = 1e3;
-        const bool driven = chosen_filter(network, {}) == FilterKind::kirchhoff;
-        for (const Node& node : network.nodes()) {
-            add_sensor(1, node.terminal || !driven ? 1 : doubt);
-        }
-        double least = short_circuit;
-        for (const Edge& edge : network.edges()) {
-            least = std::min(least, std::abs(edge.weight));
-        }
-        const double of_links = least == short_circuit ? 1 : least;
-        for (const Edge& edge : network.edges()) {
-            add_sensor(edge.weight == short_circuit ? of_links : std::abs(edge.weight), doubt);
-        }
-        for (std::size_t face = 0; face < network.faces().size(); ++face) {
-            add_sensor(0, 1);
-        }
-        wiring_.has_sigmas = true;
-        estimator_.emplace(network, wiring_, driven);
-    }
-
-    arma::vec draw(double amplitude, Random& random) const {
-        std::vector<double> values = scales_;
-        for (double& value : values) {
-            value *= amplitude * random.uniform();
-        }
-        return estimator_->estimate(values);
-    }
-
-private:
-    void add_sensor(double scale, double doubt) {
-        wiring_.channels.push_back(scales_.size());
-        wiring_.sensors.push_back({"", scale > 0 ? scale * doubt : doubt});
-        scales_.push_back(scale);
-    }
-
-    Wiring wiring_;
-    std::vector<double> scales_;
-    std::optional<Estimator> estimator_;
-};
 
 class Simulation {
 public:
     Simulation(const Network& network, const DesignOptions& options, Scenario scenario)
         : scenario_(std::move(scenario)), wiring_(wire(network, options)),
-          operators_(network, options.weighting), signal_random_(scenario_.seed),
-          noise_random_(~scenario_.seed) {
-        check();
-        if (scenario_.signal == SignalKind::physical) {
-            circuit_.emplace(network);
+          sensors_(real_sensors(wiring_, scenario_.errors)),
+          modes_(network,
+                 wiring_.edges_only ? Weighting{Weighting::Kind::unweighted} : options.weighting,
+                 scenario_.sectors),
+          signal_random_(scenario_.seed), noise_random_(~scenario_.seed) {
+        check_scenario(scenario_, wiring_);
+        signal_ = scenario_signal(network, wiring_, scenario_, modes_);
+        if (scenario_.drive.kind != DriveKind::none) {
+            drive_.emplace(scenario_.drive, signal_.sources, scenario_.seed);
+            find_sensitivities();
         }
     }
 
     SimulatedFrame next() {
-        const arma::vec truth = signal();
+        const arma::vec truth = drive_ ? signal_.driven(arma::vec(drive_->levels()))
+                                       : signal_.draw(frames_, signal_random_);
         const bool spectral = scenario_.noise != NoiseKind::sensors;
-        const arma::vec values = spectral ? arma::vec(truth + spectral_noise(truth)) : truth;
-        if (!values.is_finite()) {
+        const arma::vec cells = spectral ? arma::vec(truth + spectral_noise(truth)) : truth;
+        if (!cells.is_finite()) {
             throw Error("the frame is too large for double precision");
         }
-        SimulatedFrame frame{{truth.begin(), truth.end()}, {}};
-        for (std::size_t input = 0; input < wiring_.size(); ++input) {
-            const Sensor& sensor = wiring_.sensors[input];
-            const double value = values(wiring_.channels[input]) +
+        SimulatedFrame frame{channels_of(truth), {}};
+        const std::vector<double> values = channels_of(cells);
+        const std::vector<double> skews = changes_within_frame();
+        for (std::size_t input = 0; input < sensors_.size(); ++input) {
+            const Sensor& sensor = sensors_[input];
+            const double value = values[wiring_.channels[input]] + skews[input] +
                                  (spectral ? 0 : sensor.sigma * noise_random_.normal());
             const bool missing = noise_random_.uniform() < scenario_.dropouts;
             frame.readings.push_back(missing ? NAN : (value - sensor.offset) / sensor.gain);
         }
         ++frames_;
+        if (drive_) {
+            drive_->advance();
+        }
         return frame;
     }
 
 private:
-    void check() const {
-        if (scenario_.noise == NoiseKind::sensors && !wiring_.has_sigmas) {
-            throw OptionError("the sensors' noise needs its size: give --sigma-node and "
-                              "--sigma-edge, or --sensors");
+    std::vector<double> channels_of(const arma::vec& cells) const {
+        return channel_values(wiring_, {cells.begin(), cells.end()});
+    }
+
+    void find_sensitivities() {
+        if (!wiring_.has_delays()) {
+            return;
         }
-        if (scenario_.amplitude.value_or(0) < 0 || scenario_.noise_norm < 0) {
-            throw OptionError("the amplitude and the noise's norm must be 0 or more");
-        }
-        if (!(scenario_.dropouts >= 0 && scenario_.dropouts <= 1)) {
-            throw OptionError("the chance of a dropout must be from 0 to 1");
+        arma::vec levels(signal_.sources, arma::fill::zeros);
+        const std::vector<double> at_rest = channels_of(signal_.driven(levels));
+        for (double& level : levels) {
+            level = 1;
+            const std::vector<double> moved = channels_of(signal_.driven(levels));
+            level = 0;
+            std::vector<double>& row = sensitivities_.emplace_back();
+            for (const std::size_t channel : wiring_.channels) {
+                row.push_back(moved[channel] - at_rest[channel]);
+            }
         }
     }
 
-    const SectorBasis& basis() {
-        if (!basis_) {
-            basis_.emplace(operators_, scenario_.sectors);
+    // How far each input's channel moves between the frame's instant and its reading.
+    std::vector<double> changes_within_frame() {
+        if (wiring_.has_delays() && !scenario_.given.empty()) {
+            return interpolated_changes();
         }
-        if (basis_->modes.empty()) {
-            throw OptionError("that sector is empty: sector 1 needs edges, and sector 2 faces");
+        std::vector<double> changes(sensors_.size());
+        for (std::size_t source = 0; drive_ && source < sensitivities_.size(); ++source) {
+            const double now = drive_->level(source);
+            for (std::size_t input = 0; input < changes.size(); ++input) {
+                changes[input] += sensitivities_[source][input] *
+                                  (drive_->level(source, sensors_[input].delay) - now);
+            }
         }
-        return *basis_;
+        return changes;
     }
 
-    arma::vec signal() {
-        switch (scenario_.signal) {
-        case SignalKind::physical:
-            return circuit_->draw(scenario_.amplitude.value_or(1), signal_random_);
-        case SignalKind::eigenvector:
-            return scaled(planted());
-        case SignalKind::flow:
-            return scaled(lifted());
-        default:
-            return scaled(given());
+    // Lagrange interpolation through the five given rows nearest to this one.
+    std::vector<double> interpolated_changes() {
+        const std::size_t rows = scenario_.given.size();
+        const std::size_t row = frames_ % rows;
+        const std::size_t count = std::min<std::size_t>(5, rows);
+        const std::size_t first = std::min(row - std::min(row, count / 2), rows - count);
+        std::vector<double> changes(sensors_.size());
+        for (std::size_t j = first; j < first + count; ++j) {
+            const std::vector<double> values = channels_of(signal_.draw(j, signal_random_));
+            for (std::size_t input = 0; input < changes.size(); ++input) {
+                const double at =
+                    static_cast<double>(row) + sensors_[input].delay * scenario_.drive.rate;
+                double weight = 1;
+                for (std::size_t k = first; k < first + count; ++k) {
+                    const auto other = static_cast<double>(k);
+                    weight *= k == j ? 1 : (at - other) / (static_cast<double>(j) - other);
+                }
+                changes[input] += (weight - (j == row ? 1 : 0)) * values[wiring_.channels[input]];
+            }
         }
+        return changes;
     }
 
-    arma::vec given() const { return scenario_.given.at(frames_ % scenario_.given.size()); }
-
-    arma::vec scaled(const arma::vec& frame) const {
-        if (!scenario_.amplitude) {
-            return frame;
-        }
-        if (frame.is_zero()) {
-            throw Error("the signal is zero, so it cannot be scaled to an amplitude");
-        }
-        return frame * (*scenario_.amplitude / arma::norm(frame));
-    }
-
-    arma::vec planted() {
-        arma::vec eigenvalues = eigenvalues_of(basis());
-        const std::vector<double> lowest{eigenvalues.min()};
-        arma::vec frame(operators_.channels(), arma::fill::zeros);
-        for (const double wanted : scenario_.eigenvalues.empty() ? lowest : scenario_.eigenvalues) {
-            const arma::uword mode = arma::abs(eigenvalues - wanted).index_min();
-            frame += basis().vectors.col(mode);
-            eigenvalues(mode) = arma::datum::inf; // a repeated wish takes the next nearest
-        }
-        return arma::normalise(frame);
-    }
-
-    arma::vec lifted() {
-        arma::vec frame = operators_.lift(
-            scenario_.given.empty() ? normal_vector(operators_.cells(1), signal_random_) : given());
-        if (scenario_.sectors != Sectors::both) {
-            const double whole = arma::norm(frame);
-            frame = basis().vectors * (basis().vectors.t() * frame);
-            // What rounding leaves of a flow outside the sector must not be scaled up.
-            frame *= arma::norm(frame) > 1e-9 * whole ? 1 : 0;
-        }
-        return frame;
-    }
-
-    // Each of the d coefficients has the variance 1 / d.
+    // Each of the d coefficients has the variance 1 / d. Edges hold half of a mode's energy.
     arma::vec spectral_noise(const arma::vec& truth) {
-        arma::vec share(basis().modes.size(), arma::fill::ones);
+        const arma::mat& vectors = modes_.vectors();
+        arma::vec share(vectors.n_cols, arma::fill::ones);
         if (scenario_.noise == NoiseKind::opposite) {
-            const arma::vec eigenvalues = eigenvalues_of(basis());
-            const double alignment =
-                arma::dot(eigenvalues, arma::square(basis().vectors.t() * truth));
+            const arma::vec eigenvalues = modes_.eigenvalues();
+            const double alignment = arma::dot(eigenvalues, arma::square(vectors.t() * truth));
             if (std::abs(alignment) <= 1e-9 * eigenvalues.max() * arma::dot(truth, truth)) {
                 throw Error("the signal is neither aligned nor anti-aligned, so no noise is "
                             "opposite to it");
             }
             share = arma::conv_to<arma::vec>::from(eigenvalues * alignment < 0);
         }
-        share *= scenario_.noise_norm / arma::norm(share);
-        return basis().vectors * (share % normal_vector(share.n_elem, noise_random_));
-    }
-
-    static arma::vec eigenvalues_of(const SectorBasis& basis) {
-        std::size_t k = 0;
-        return arma::vec(basis.modes.size()).imbue([&] { return basis.modes[k++].eigenvalue; });
+        share *= scenario_.noise_norm * (wiring_.edges_only ? arma::datum::sqrt2 : 1) /
+                 arma::norm(share);
+        return vectors * (share % normal_vector(share.n_elem, noise_random_));
     }
 
     Scenario scenario_;
     Wiring wiring_;
-    Operators operators_;
+    std::vector<Sensor> sensors_;
+    ScenarioModes modes_;
     Random signal_random_;
     Random noise_random_;
-    std::optional<SectorBasis> basis_;
-    std::optional<CircuitStates> circuit_;
+    Signal signal_;
+    std::optional<Drive> drive_;
+    std::vector<std::vector<double>> sensitivities_; // of each input to each source's level
     std::size_t frames_ = 0;
 };
 
 } // namespace
+
+std::vector<Sensor> real_sensors(const Wiring& wiring, const SensorErrors& errors) {
+    // At this spread a gain of 0 is five standard deviations away.
+    constexpr double widest_gain_spread = 0.2;
+    if (!(errors.offset >= 0 && errors.gain >= 0 && errors.gain <= widest_gain_spread &&
+          errors.sigma_factor >= 1) ||
+        std::isinf(errors.offset + errors.sigma_factor)) {
+        throw OptionError("the offsets' spread must be 0 or more, the gains' from 0 to 0.2, and "
+                          "the sigmas' factor 1 or more");
+    }
+    // Another stream than the signal's, which may have the same seed.
+    Random random(errors.seed ^ 0x9e3779b97f4a7c15U);
+    std::vector<Sensor> sensors = wiring.sensors;
+    for (Sensor& sensor : sensors) {
+        // Its stated gain and offset give: scale * (value + noise) + bias.
+        const double bias = errors.offset * sensor.sigma * random.normal();
+        const double scale = 1 + errors.gain * random.normal();
+        sensor.sigma *= std::pow(errors.sigma_factor, random.uniform(-1, 1));
+        sensor.gain /= scale;
+        sensor.offset = (sensor.offset - bias) / scale;
+    }
+    return sensors;
+}
 
 std::function<SimulatedFrame()> simulator(const Network& network, const DesignOptions& options,
                                           const Scenario& scenario) {
