@@ -1,27 +1,23 @@
 #include "codegen/c_sources.hpp"
 
-#include "base/option_names.hpp"
 #include "codegen/c_text.hpp"
-#include "io/files.hpp"
-#include "io/messages.hpp"
+#include "codegen/channel_constants.hpp"
+#include "plan/plan_image.hpp"
 #include "plan/runner.hpp"
 #include "plan/test_vector.hpp"
 
 #include <fmt/format.h>
 
-#include <deque>
-#include <filesystem>
-
-namespace diracflow::io {
+namespace diracflow::codegen {
 namespace {
 
-// In the templates, {name}, {NAME} and {sample} stand for "board", "BOARD" and "float".
+// In the templates, {name}, {NAME} and {sample} stand for "rig", "RIG" and "float".
 
 constexpr const char* header_template = R"(/* Written by `diracflow export`. Do not edit.
  *
  * {summary}
  *
- *     static _Alignas(DIRACFLOW_ALIGNMENT) unsigned char workspace[{NAME}_WORKSPACE_BYTES];
+ *     DIRACFLOW_ALIGNED static unsigned char workspace[{NAME}_WORKSPACE_BYTES];
  *     static diracflow_filter filter;
  *     {sample} in[{NAME}_INPUTS], out[{NAME}_OUTPUTS];
  *
@@ -109,20 +105,13 @@ struct Export {
 
     Precision precision() const { return description.options.precision; }
 
-    std::string summary() const {
-        const Network& network = description.network;
-        return fmt::format("The {} filter on the {} engine, for {} nodes, {} edges and {} faces.",
-                           name_of(description.options.filter), name_of(description.options.engine),
-                           network.nodes().size(), network.edges().size(), network.faces().size());
-    }
-
     std::string fill(const std::string& pattern, const std::string& body = "") const {
         const bool single = precision() == Precision::f32;
         return fmt::format(fmt::runtime(pattern), fmt::arg("name", options.name),
                            fmt::arg("NAME", upper_case(options.name)),
                            fmt::arg("sample", single ? "float" : "double"),
-                           fmt::arg("f64", single ? "" : "_f64"), fmt::arg("summary", summary()),
-                           fmt::arg("body", body));
+                           fmt::arg("f64", single ? "" : "_f64"),
+                           fmt::arg("summary", summary_line(description)), fmt::arg("body", body));
     }
 };
 
@@ -134,7 +123,7 @@ std::string size_constants(const Export& job) {
                                    "#error \"this plan needs a newer diracflow runtime\"\n"
                                    "#endif\n\n"
                                    "/* Exact, and the same on every target. */\n",
-                                   DIRACFLOW_FORMAT_VERSION);
+                                   header_of(job.plan).version);
     const auto define = [&](const char* name, std::size_t value) {
         text += fmt::format("#define {}_{} {}\n", prefix, name, value);
     };
@@ -148,41 +137,13 @@ std::string size_constants(const Export& job) {
     return text;
 }
 
-std::string index_constants(const std::string& title, const std::string& prefix,
-                            const std::vector<std::string>& channels,
-                            const std::unordered_map<std::string, std::string>& macros) {
-    std::string text = "\n/* " + title + " */\n";
-    for (std::size_t k = 0; k < channels.size(); ++k) {
-        text += fmt::format("#define {}{} {} /* {} */\n", prefix, macros.at(channels[k]), k,
-                            comment_text(channels[k]));
-    }
-    return text;
-}
-
-std::string channel_constants(const Export& job) {
-    const std::vector<std::string>& inputs = job.description.inputs;
-    const std::vector<std::string>& outputs = job.description.outputs;
-    // Every input is an output, and is spelt as that output is.
-    const std::vector<std::string> names = channel_macros(outputs);
-    std::unordered_map<std::string, std::string> macros;
-    for (std::size_t k = 0; k < outputs.size(); ++k) {
-        macros[outputs[k]] = names[k];
-    }
-    const std::string prefix = upper_case(job.options.name) + "_";
-    if (inputs == outputs) {
-        return index_constants("Each channel's index, in a frame and in a result.", prefix, outputs,
-                               macros);
-    }
-    // No plain names here: code that took one index for both must stop compiling.
-    return index_constants("Each reading's index in a frame.", prefix + "IN_", inputs, macros) +
-           index_constants("Each value's index in a result.", prefix + "OUT_", outputs, macros);
-}
-
 std::string header_text(const Export& job) {
     const std::string include =
         job.options.with_runtime ? "#include \"diracflow.h\"\n" : include_either_runtime;
     const std::string self_test = job.options.self_test ? job.fill(self_test_declarations) : "";
-    return job.fill(header_template, include + size_constants(job) + channel_constants(job) +
+    const std::string channels =
+        channel_constants(job.plan, job.description, upper_case(job.options.name));
+    return job.fill(header_template, include + size_constants(job) + channels +
                                          job.fill(declarations_template, self_test));
 }
 
@@ -226,28 +187,11 @@ std::vector<SourceFile> c_sources(const Buffer& plan, const ExportOptions& optio
     std::vector<SourceFile> files{{options.name + ".h", header_text(job)},
                                   {options.name + ".c", source_text(job)}};
     if (options.with_runtime) {
-        for (SourceFile& file : runtime_sources()) {
+        for (SourceFile& file : io::runtime_sources()) {
             files.push_back(std::move(file));
         }
     }
     return files;
 }
 
-void write_sources(const std::string& folder, const std::vector<SourceFile>& files) {
-    std::error_code error;
-    std::filesystem::create_directories(folder, error);
-    if (error) {
-        Place{folder}.fail("cannot make the folder: " + error.message());
-    }
-    std::deque<OutputFile> outputs;
-    for (const SourceFile& file : files) {
-        OutputFile& output = outputs.emplace_back(std::filesystem::path(folder) / file.name);
-        output.write(file.text);
-        output.flush();
-    }
-    for (OutputFile& output : outputs) {
-        output.commit();
-    }
-}
-
-} // namespace diracflow::io
+} // namespace diracflow::codegen

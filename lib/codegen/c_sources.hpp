@@ -1,17 +1,11 @@
-// A plan as C sources for firmware.
+// A plan as a C array, for firmware that links the runtime.
 #pragma once
+
+#include "codegen/source_files.hpp"
 
 #include <diracflow/design/plan.hpp>
 
-#include <string>
-#include <vector>
-
-namespace diracflow::io {
-
-struct SourceFile {
-    std::string name;
-    std::string text;
-};
+namespace diracflow::codegen {
 
 struct ExportOptions {
     std::string name; // of the files, and the prefix of everything in them
@@ -23,10 +17,13 @@ struct ExportOptions {
 // NAME.h and NAME.c, and then the runtime if it is asked for. They depend on the arguments alone.
 std::vector<SourceFile> c_sources(const Buffer& plan, const ExportOptions& options);
 
+} // namespace diracflow::codegen
+
+namespace diracflow::io {
+
+using codegen::SourceFile;
+
 // The runtime's sources and public headers, as this program was built from them.
 std::vector<SourceFile> runtime_sources();
-
-// Makes the folder if need be. No file is replaced until all are written.
-void write_sources(const std::string& folder, const std::vector<SourceFile>& files);
 
 } // namespace diracflow::io

@@ -11,7 +11,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-namespace diracflow::io {
+namespace diracflow::codegen {
 namespace {
 
 bool is_c_letter(char c) {
@@ -139,4 +139,4 @@ std::string c_number(double value, Precision precision) {
     return single ? text + "f" : text;
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::codegen

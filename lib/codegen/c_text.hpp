@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace diracflow::io {
+namespace diracflow::codegen {
 
 // Throws OptionError unless `name` can prefix C identifiers and name a header.
 void check_c_name(const std::string& name);
@@ -24,4 +24,4 @@ std::string comment_text(std::string_view text);
 // A finite constant that reads back as `value` rounded to that precision.
 std::string c_number(double value, Precision precision);
 
-} // namespace diracflow::io
+} // namespace diracflow::codegen

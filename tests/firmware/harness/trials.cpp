@@ -36,9 +36,9 @@ void write_trials(const Sandbox& sandbox, const std::string& folder, const Trial
     std::string text = "#include \"trial.h\"\n";
     std::string rows;
     for (const Trial& trial : trials) {
-        io::ExportOptions options{trial.name};
+        codegen::ExportOptions options{trial.name};
         options.self_test = true;
-        io::write_sources(sandbox.path(folder), io::c_sources(trial.plan, options));
+        codegen::write_sources(sandbox.path(folder), codegen::c_sources(trial.plan, options));
         text += fmt::format("#include \"{0}.c\"\n"
                             "static uint32_t {0}_check(diracflow_filter* filter, void* out) {{\n"
                             "    return {0}_self_test(filter, out);\n"
@@ -46,8 +46,8 @@ void write_trials(const Sandbox& sandbox, const std::string& folder, const Trial
                             trial.name);
         rows += fmt::format("    {{\"{0}\", {2}, {0}_plan, {1}_PLAN_BYTES, {1}_WORKSPACE_BYTES, "
                             "{0}_test_input, {3}, {0}_check}},\n",
-                            trial.name, io::upper_case(trial.name), trial.steps,
-                            io::c_number(fault_size(describe(trial.plan)), Precision::f32));
+                            trial.name, codegen::upper_case(trial.name), trial.steps,
+                            codegen::c_number(fault_size(describe(trial.plan)), Precision::f32));
     }
     text += fmt::format("const struct trial trial_table[] = {{\n{0}}};\n"
                         "const uint32_t trial_count = {1};\n",

@@ -1,0 +1,46 @@
+// Rounds a graph to integers, and proves that nothing overflows and how far the results can be out.
+#pragma once
+
+#include "codegen/graph.hpp"
+
+#include <optional>
+
+namespace diracflow::codegen {
+
+// How a value is computed from integer weights w, a constant b, its layer's `guard` and its own
+// `shift`. From the cheapest to the most exact.
+enum class Scheme {
+    plain,   // (b + sum of w x) >> shift, in 32 bits
+    shifted, // (b + sum of (w x >> guard)) >> shift: each product has all 32 bits
+    split,   // w = high 2^guard + low: (b + sum of high x + (sum of low x >> guard)) >> shift
+    wide     // as plain, in 64 bits
+};
+
+struct FixedPoint {
+    Graph graph; // with whole numbers for weights
+    Scheme scheme = Scheme::plain;
+    std::vector<int> guards;    // for each layer number
+    std::vector<int> shifts;    // for each value
+    std::vector<double> scales; // what one step of each value is worth; a power of 2 for a result
+    double rounding = 0;        // the most that any result can be out for any frame, in its sigmas
+};
+
+struct FixedPointGoal {
+    int bits = 0;               // readings lie from -2^bits to 2^bits - 1
+    std::vector<double> sigmas; // of each output; a residual's is 1
+    double weight_error = 0;    // how far the graph's own weights may be out, as a share
+    double tolerance = 0;       // in sigmas
+};
+
+// The cheapest scheme that holds the tolerance. Failing that the most exact, if any can hold the
+// values at all. The graph must have no routines. All residuals get the same scale.
+std::optional<FixedPoint> to_fixed_point(const Graph& graph, const FixedPointGoal& goal);
+
+// The high and the low part of a weight under Scheme::split. Each fits 16 bits.
+std::array<double, 2> split_weight(double weight, int guard);
+
+// Every value, exactly as the generated code computes it.
+std::vector<std::int64_t> evaluate(const FixedPoint& fixed,
+                                   const std::vector<std::int64_t>& readings);
+
+} // namespace diracflow::codegen
