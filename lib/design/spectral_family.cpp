@@ -1,102 +1,92 @@
 // The forms of the filters of the Dirac operator, and how a finished one is measured.
-#include "base/random.hpp"
+#include "design/spectral_flows.hpp"
 #include "design/spectral_forms.hpp"
+#include "design/spectral_trial.hpp"
 #include "plan/runner.hpp"
 #include "spectral/filters.hpp"
+
+#include <fmt/core.h>
 
 #include <memory>
 
 namespace diracflow {
 namespace {
 
-arma::vec reference_result(SpectralModel& model, const arma::vec& noise, Engine engine) {
-    if (!model.problem.fully_wired()) {
-        const arma::vec units(picked(model.units, model.problem.wiring.channels));
-        return model.folded() * (noise % units) / arma::vec(model.units);
-    }
-    return engine == Engine::sparse ? model.through_series(noise) : model.through_basis(noise);
-}
-
-Numbers in_own_units(const Problem& problem, Numbers noise) {
-    for (std::size_t k = 0; k < noise.size(); ++k) {
-        noise[k] *= problem.wiring.unit(k);
-    }
-    return problem.readings(noise);
+// Every channel in double precision, from one value an input. Every cell has one sensor.
+Numbers whole_result(SpectralModel& model, const Numbers& values, Engine engine) {
+    const arma::vec units(sliced(model.units, 0, values.size()));
+    const arma::vec frame = arma::vec(values) / units;
+    const arma::vec cells = units % (engine == Engine::sparse ? model.through_series(frame)
+                                                              : model.through_basis(frame));
+    return channel_values(model.problem.wiring, {cells.begin(), cells.end()});
 }
 
 Trial spectral_trial(SpectralModel& model, const Buffer& plan, Engine engine) {
     const Problem& problem = model.problem;
-    const bool single = problem.options.precision == Precision::f32;
-    Runner runner(plan, DIRACFLOW_KERNEL_PLAIN);
-    Random random(1);
-    Trial trial;
-    for (int frame = 0; frame < 4; ++frame) {
-        Numbers noise(problem.wiring.size());
-        std::generate(noise.begin(), noise.end(), [&] { return random.normal(); });
-        diracflow_health health{};
-        const arma::vec result(runner.process(in_own_units(problem, noise), &health));
-        if (runner.status() != DIRACFLOW_OK) {
-            return {HUGE_VAL, HUGE_VAL};
-        }
+    double bound = 0;
+    for (std::size_t k = 0; engine == Engine::sparse && k < model.sectors.size(); ++k) {
+        bound += model.fit(model.sectors[k]).bound;
+    }
+    const auto reference = [&](const Numbers& values, const diracflow_health& health) {
         if (problem.options.filter == FilterKind::adaptive) {
             model.response = learned_response(problem.options, health.center[0], health.center[1]);
         }
-        const arma::vec expected = reference_result(model, arma::vec(noise), engine);
-        // A projection may leave nothing, and no error is small beside that.
-        const double size = std::max(arma::norm(expected), 0.1 * arma::norm(arma::vec(noise)));
-        trial.error =
-            std::max(trial.error, arma::norm(result / arma::vec(model.units) - expected) / size);
-    }
-    for (std::size_t k = 0; engine == Engine::sparse && k < model.sectors.size(); ++k) {
-        trial.approximation_bound += model.fit(model.sectors[k]).bound;
-    }
-    trial.excess = trial.error / (single ? 2e-5 : 1e-10);
-    trial.pivot_floor =
-        std::max({single ? 3e-5 : 1e-10, 20 * trial.error, 20 * trial.approximation_bound});
-    return trial;
+        if (problem.fully_wired()) {
+            return picked(whole_result(model, values, engine), problem.wiring.outputs);
+        }
+        const AffineMap& map = model.folded();
+        return arma::conv_to<Numbers>::from(map.matrix * arma::vec(values) + map.constant);
+    };
+    return compare_with_reference(problem, plan, noise_frames(problem.wiring), model.units,
+                                  reference, bound);
 }
 
-// Each output's variance is the sum of its squared responses to each input. In a large
-// network, frames of random signs estimate that sum to about 5%.
-void measure_noise(const SpectralModel& model, const Buffer& plan, Description& description) {
+void measure_noise(SpectralModel& model, const Buffer& plan, Description& description) {
     const Problem& problem = model.problem;
-    const std::size_t inputs = problem.wiring.size();
-    const bool exact = inputs <= 1500;
-    const std::size_t frames = exact ? inputs : 200;
+    const Wiring& wiring = problem.wiring;
+    const auto scatter = [](const auto& values, const auto& channels, Numbers& result) {
+        for (std::size_t k = 0; k < channels.size(); ++k) {
+            result[channels[k]] = values[k];
+        }
+    };
     Runner runner(plan, DIRACFLOW_KERNEL_PLAIN);
-    Random random(2);
-    Numbers variances(model.units.size());
-    for (std::size_t frame = 0; frame < frames; ++frame) {
-        Numbers noise(inputs);
-        for (std::size_t k = 0; k < inputs; ++k) {
-            noise[k] = exact ? (k == frame ? 1 : 0) : (random.below(2) == 0 ? 1 : -1);
+    const auto respond = [&](const Numbers& values) {
+        Numbers result(wiring.channel_count());
+        if (!problem.fully_wired()) {
+            scatter(arma::vec(model.folded().matrix * arma::vec(values)), wiring.outputs, result);
+            scatter(arma::vec(model.sensed().matrix * arma::vec(values)), wiring.channels, result);
+        } else if (problem.options.outputs.empty()) {
+            // The plan computes every cell, and is the fastest way to them.
+            scatter(runner.process(problem.readings(values)), wiring.outputs, result);
+        } else {
+            result =
+                whole_result(model, values, model.has_bases() ? Engine::spectral : Engine::sparse);
         }
-        const Numbers result = runner.process(in_own_units(problem, noise));
-        for (std::size_t k = 0; k < result.size(); ++k) {
-            variances[k] += result[k] * result[k] / (exact ? 1 : static_cast<double>(frames));
-        }
-    }
-    double share = 0;
-    for (const std::size_t channel : problem.wiring.channels) {
-        share += variances[channel] / (model.units[channel] * model.units[channel]);
-    }
-    description.noise_left = std::sqrt(share / static_cast<double>(inputs));
-    for (const double variance : variances) {
-        description.standard_errors.push_back(std::sqrt(variance));
-    }
+        return result;
+    };
+    measure_linear_noise(wiring, respond, description);
 }
 
 } // namespace
 
 Family spectral_family(const Problem& problem) {
-    const auto model = std::make_shared<SpectralModel>(problem);
     const DesignOptions& options = problem.options;
+    if (problem.wiring.has_delays()) {
+        throw OptionError(fmt::format("{} takes a frame to be one instant, so its sensors can have "
+                                      "no delay. ohm, kirchhoff and balance correct for delays",
+                                      name_of(options.filter)));
+    }
+    if (problem.wiring.edges_only) {
+        return flow_family(problem);
+    }
+    const auto model = std::make_shared<SpectralModel>(problem);
     const bool adaptive = options.filter == FilterKind::adaptive;
     if (adaptive && !problem.fully_wired()) {
-        throw OptionError("adaptive is not linear, so it needs a sensor on every channel");
+        throw OptionError("adaptive is not linear, so it needs a sensor on every channel of a "
+                          "node, an edge or a face, and can take no others");
     }
     Family family;
-    family.reported_error = options.precision == Precision::f32 ? 5e-5 : 1e-8;
+    family.reported_error = reported_share(options.precision);
     const auto add = [&](Engine engine, const char* name, auto build) {
         family.forms.push_back(
             {engine, name,

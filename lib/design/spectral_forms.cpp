@@ -1,5 +1,6 @@
 #include "design/spectral_forms.hpp"
 
+#include "design/spectral_trial.hpp"
 #include "design/tiling.hpp"
 
 #include <numeric>
@@ -145,7 +146,6 @@ ViewPair through_half_basis(SpectralModel& model, StageBuilder& builder, const S
 
 std::vector<View> half_basis_frame(SpectralModel& model, StageBuilder& builder,
                                    const std::vector<View>& values, bool sketch) {
-    builder.header.retunable = model.problem.options.filter == FilterKind::dirac ? 1 : 0;
     return filter_frame(model, builder, values, [&](const SectorView& view) {
         return Core{{}, [&](const ViewPair& sources) {
                         return through_half_basis(model, builder, view, sources, sketch);
@@ -162,8 +162,30 @@ SparseRows recurrence_matrix(const SectorView& view, double radius) {
 
 void require_all_wired(const Problem& problem) {
     if (!problem.fully_wired()) {
-        throw Error("with unwired channels this filter needs its dense operator");
+        throw Error("unless each cell has one sensor and there are no others, this filter needs "
+                    "its dense operator");
     }
+}
+
+void allow_retuning(const SpectralModel& model, StageBuilder& builder) {
+    builder.header.retunable = model.problem.options.filter == FilterKind::dirac ? 1 : 0;
+}
+
+// The half basis on a frame that lies in one run.
+View half_basis_run(SpectralModel& model, StageBuilder& builder, const View& values, bool sketch) {
+    std::vector<View> parts;
+    for (const int degree : {0, 1, 2}) {
+        parts.push_back(
+            sliced(values, model.operators.first_cell(degree), model.operators.cells(degree)));
+    }
+    return joined(half_basis_frame(model, builder, parts, sketch));
+}
+
+// Without a map, the stages can only be costed.
+View map_stages(StageBuilder& builder, const AffineMap* map, std::size_t rows, const View& values) {
+    return map == nullptr ? affine_stages(builder, {rows, values.size()}, {}, values)
+                          : affine_stages(builder, {rows, values.size(), map->matrix.memptr()},
+                                          {map->constant.begin(), map->constant.end()}, values);
 }
 
 } // namespace
@@ -171,28 +193,37 @@ void require_all_wired(const Problem& problem) {
 void build_half_basis(SpectralModel& model, StageBuilder& builder, bool sketch) {
     require_all_wired(model.problem);
     const std::vector<View> values = take_values(builder, model.problem, true);
+    allow_retuning(model, builder);
     give_outputs(builder, model.problem, values, half_basis_frame(model, builder, values, sketch));
     builder.header.basis = builder.header.main;
 }
 
 void build_folded(SpectralModel& model, StageBuilder& builder, bool sketch) {
     const Problem& problem = model.problem;
-    require_eigenbasis_fits(model.operators.channels());
-    const View values = take_values(builder, problem, false)[0];
+    const Wiring& wiring = problem.wiring;
+    require_operator_fits(wiring);
+    require_eigenbasis_fits(problem.fully_wired() ? 0 : model.operators.channels());
+    for (const SectorView& view : model.sectors) {
+        require_eigenbasis_fits(view.map.n_rows);
+    }
+    const View values = joined(take_values(builder, problem, false));
     const std::size_t calibration = builder.stages_so_far();
-    const View outputs = builder.dense(
-        {model.operators.channels(), values.size(), sketch ? nullptr : model.folded().memptr()},
-        {values})[0];
-    give_outputs(builder, problem, {values}, {outputs});
-    if (problem.fully_wired()) {
+    const View outputs =
+        map_stages(builder, sketch ? nullptr : &model.folded(), wiring.outputs.size(), values);
+    give_chosen_outputs(builder, problem, {values}, outputs, [&] {
+        if (!problem.fully_wired()) {
+            return map_stages(builder, sketch ? nullptr : &model.sensed(), wiring.size(), values);
+        }
+        const View cells = half_basis_run(model, builder, values, sketch);
+        // That basis serves dropouts alone: it is no program for spectral coefficients.
+        builder.header.sectors[0] = builder.header.sectors[1] = {};
+        return cells;
+    });
+    if (problem.fully_wired() && problem.options.outputs.empty()) {
         // Retuning and spectral coefficients need the basis. Beside the operator it is small.
         builder.repeat_first(calibration);
-        std::vector<View> parts;
-        for (const int degree : {0, 1, 2}) {
-            parts.push_back(
-                sliced(values, model.operators.first_cell(degree), model.operators.cells(degree)));
-        }
-        builder.copy(joined(half_basis_frame(model, builder, parts, sketch)), outputs);
+        allow_retuning(model, builder);
+        builder.copy(half_basis_run(model, builder, values, sketch), outputs);
         builder.header.basis = builder.end_program();
     }
 }

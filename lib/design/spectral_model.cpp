@@ -1,33 +1,11 @@
 #include "design/spectral_model.hpp"
 
-#include "base/option_names.hpp"
 #include "spectral/filters.hpp"
 
 #include <fmt/core.h>
 
 namespace diracflow {
 namespace {
-
-Numbers channel_units(const Problem& problem) {
-    const DesignOptions& options = problem.options;
-    const std::array defaults{options.sigma_node, options.sigma_edge, options.sigma_face};
-    Numbers units;
-    for (std::size_t degree = 0; degree < 3; ++degree) {
-        units.insert(units.end(), problem.cells()[degree],
-                     problem.wiring.has_sigmas ? defaults[degree].value_or(0) : 1);
-    }
-    for (std::size_t k = 0; k < problem.wiring.size(); ++k) {
-        units[problem.wiring.channels[k]] = problem.wiring.unit(k);
-    }
-    if (std::count(units.begin(), units.end(), 0.0) != 0) {
-        throw OptionError(
-            fmt::format("{} works in units of sigma, so the channels without a sensor "
-                        "need one too: give options.sigma_node, options.sigma_edge and "
-                        "options.sigma_face as they apply",
-                        name_of(options.filter)));
-    }
-    return units;
-}
 
 // Adds the series on (start, 0): its even terms stay on that side and its odd terms cross over.
 void add_series(const arma::sp_mat& map, const std::vector<Correction>& series,
@@ -65,13 +43,14 @@ double SpectralModel::kernel_gain(int degree) const {
     return std::array{response.node_kernel, response.edge_kernel, response.face_kernel}.at(degree);
 }
 
-Correction SpectralModel::correction(const SectorView& view, double sigma) const {
-    const PairGain gain = response.pair(view.sector, sigma);
+Correction SpectralModel::correction(const SectorView& view, double singular) const {
+    const PairGain gain = response.pair(view.sector, singular);
     const Correction result{
         (view.near_is_lower() ? gain.lower : gain.upper) - kernel_gain(view.near), gain.cross,
         (view.near_is_lower() ? gain.upper : gain.lower) - kernel_gain(view.far)};
     if (!std::isfinite(result.near + result.cross + result.far)) {
-        throw OptionError(fmt::format("the response is not finite at sigma = {}", sigma));
+        throw OptionError(
+            fmt::format("the response is not finite at the singular value {}", singular));
     }
     return result;
 }
@@ -166,38 +145,22 @@ arma::mat SpectralModel::through_series(const arma::mat& frames) {
     });
 }
 
-const arma::mat& SpectralModel::folded() {
-    if (!folded_.empty()) {
-        return folded_;
+const AffineMap& SpectralModel::folded() {
+    return map_to(problem.wiring.outputs);
+}
+
+const AffineMap& SpectralModel::sensed() {
+    return map_to(problem.wiring.channels);
+}
+
+const AffineMap& SpectralModel::map_to(const std::vector<std::size_t>& channels) {
+    if (maps_.count(channels) == 0) {
+        const auto filter = [&](const arma::mat& frames) {
+            return frames.empty() ? frames : through_basis(frames);
+        };
+        maps_.emplace(channels, sensor_map(problem, units, filter, channels));
     }
-    const arma::uword size = operators.channels();
-    const arma::mat h = through_basis(arma::eye(size, size));
-    const arma::uvec wired = arma::conv_to<arma::uvec>::from(problem.wiring.channels);
-    arma::mat result = h.cols(wired);
-    if (!problem.fully_wired()) {
-        // The missing readings satisfy s_m = (H s)_m.
-        arma::uvec missing = arma::regspace<arma::uvec>(0, size - 1);
-        missing.shed_rows(wired);
-        const arma::mat unexplained =
-            arma::eye(missing.n_elem, missing.n_elem) - h.submat(missing, missing);
-        arma::vec values;
-        arma::mat vectors;
-        arma::eig_sym(values, vectors, arma::symmatu(unexplained));
-        if (values.empty() || arma::abs(values).min() < 1e-9) {
-            const arma::uword worst =
-                values.empty() ? 0
-                               : arma::abs(vectors.col(arma::abs(values).index_min())).index_max();
-            throw Error(
-                "the sensors do not determine every channel under this filter: a sensor on " +
-                problem.network.channel_names()[missing(worst)] + " would help");
-        }
-        result += h.cols(missing) * arma::solve(unexplained, h.submat(missing, wired));
-    }
-    const arma::vec sigma(units);
-    result.each_col() %= sigma;
-    result.each_row() /= sigma(wired).t();
-    folded_ = std::move(result);
-    return folded_;
+    return maps_.at(channels);
 }
 
 } // namespace diracflow

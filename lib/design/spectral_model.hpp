@@ -1,7 +1,7 @@
 // A filter of the Dirac operator, in double precision, and the stages that its forms share.
 #pragma once
 
-#include "design/form.hpp"
+#include "design/spectral_sensors.hpp"
 #include "spectral/chebyshev.hpp"
 #include "spectral/half_basis.hpp"
 
@@ -22,22 +22,25 @@ public:
     // Each is computed at first need.
     const HalfBasis& basis(const SectorView& view);
     const ChebyshevFit& fit(const SectorView& view);
+    bool has_bases() const { return bases_.size() == sectors.size(); }
     double radius(const SectorView& view) const;
 
     // Filters whole frames in units of sigma, one a column.
     arma::mat through_basis(const arma::mat& frames);
     arma::mat through_series(const arma::mat& frames);
-    // From the wired channels to all, in their own units. The rest count as missing readings.
-    const arma::mat& folded();
+    // From the inputs to the outputs, and to the inputs' own channels.
+    const AffineMap& folded();
+    const AffineMap& sensed();
 
 private:
     using SectorFilter = std::function<std::array<arma::mat, 2>(
         const SectorView& view, const arma::mat& near, const arma::mat& far)>;
     arma::mat by_sector(const arma::mat& frames, const SectorFilter& corrections) const;
+    const AffineMap& map_to(const std::vector<std::size_t>& channels);
 
     std::map<int, HalfBasis> bases_;
     std::map<int, ChebyshevFit> fits_;
-    arma::mat folded_;
+    std::map<std::vector<std::size_t>, AffineMap> maps_;
 };
 
 } // namespace diracflow
