@@ -1,4 +1,5 @@
-// Redraws the paper's three figures as SVG, and prints the lowest error of each curve.
+// Runs the experiments behind the paper's three figures, draws them as SVG, and prints the lowest
+// error of each curve.
 #include "experiment.hpp"
 
 #include "io/files.hpp"
@@ -17,7 +18,7 @@ namespace diracflow::paper {
 namespace {
 
 namespace fs = std::filesystem;
-namespace svg = io::svg;
+namespace svg = report::svg;
 
 constexpr const char* usage =
     "usage: paper OUTPUT [DATA]\n"
@@ -75,12 +76,14 @@ svg::Picture error_figure(const std::string& name, const Network& network, Scena
 
 // One draw of opposite noise: a column a sector, and a row for each stage and filter.
 svg::Picture complexes_figure(const Network& network) {
-    constexpr double gamma = 2.82;
-    const svg::NetworkShapes shapes(network, lay_out(network, patch_to_draw(network)), 520);
+    constexpr std::array gammas{2.82, 3.63}; // as in the paper's second figure, for D1 and D2
+    const svg::NetworkShapes shapes(network,
+                                    report::lay_out(network, report::patch_to_draw(network)), 520);
     std::vector<svg::Picture> pictures(sectors.size() * (2 + couplings.size()));
     for (std::size_t sector = 0; sector < sectors.size(); ++sector) {
         const SimulatedFrame frame = simulator(
             network, {}, {SignalKind::eigenvector, NoiseKind::opposite, sectors[sector]})();
+        const double gamma = gammas[sector];
         const std::string name = fmt::format("D{}: ", sector + 1);
         std::vector<svg::Panel> panels{{name + "the true signal", frame.truth},
                                        {name + "with noise", frame.readings}};

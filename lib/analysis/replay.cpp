@@ -1,6 +1,5 @@
 #include "analysis/replay.hpp"
 
-#include "network/wiring.hpp"
 #include "plan/runner.hpp"
 #include "plan/status_text.hpp"
 
@@ -44,22 +43,42 @@ std::vector<double> rms_difference(const std::vector<std::vector<double>>& a,
     return roots;
 }
 
+double value_of(const Sensor& sensor, double reading) {
+    return sensor.gain * reading + sensor.offset;
+}
+
+std::vector<double> by_channel(const Wiring& wiring, const std::vector<std::size_t>& channels,
+                               const std::vector<double>& values) {
+    std::vector<double> result(wiring.channel_count(), NAN);
+    for (std::size_t k = 0; k < channels.size(); ++k) {
+        result[channels[k]] = values[k];
+    }
+    return result;
+}
+
 // Before and after are summed over the same readings, so a dropout counts in neither.
-void total_errors(Replay& replay, const Wiring& wiring) {
+void total_errors(Replay& replay, const Wiring& wiring,
+                  const std::vector<std::vector<double>>& readings) {
     MeanSquare before;
     MeanSquare after;
+    MeanSquare in_own_units;
     for (const std::size_t frame : replay.answered) {
-        for (std::size_t input = 0; input < wiring.size() && !replay.truth.empty(); ++input) {
+        const std::vector<double>& truth = replay.truth[frame];
+        const std::vector<double>& filtered = replay.filtered[frame];
+        for (std::size_t input = 0; input < wiring.size(); ++input) {
             const std::size_t k = wiring.channels[input];
-            if (std::isfinite(replay.read[frame][k])) {
-                before.add((replay.read[frame][k] - replay.truth[frame][k]) / wiring.unit(input));
-                after.add((replay.filtered[frame][k] - replay.truth[frame][k]) /
-                          wiring.unit(input));
+            const double read = value_of(wiring.sensors[input], readings[frame][input]);
+            if (std::isfinite(read) && std::isfinite(filtered[k])) {
+                before.add((read - truth[k]) / wiring.unit(input));
+                after.add((filtered[k] - truth[k]) / wiring.unit(input));
             }
+        }
+        for (const std::size_t k : wiring.outputs) {
+            in_own_units.add(filtered[k] - truth[k]);
         }
     }
     replay.total_before = before.root();
-    replay.total_after = after.root();
+    replay.total_after = std::isnan(before.root()) ? in_own_units.root() : after.root();
 }
 
 template <class Sample>
@@ -97,22 +116,38 @@ double median_seconds(const Buffer& plan, const diracflow_plan_info& info,
 
 } // namespace
 
-Replay replay_recording(const Buffer& plan, const Description& description,
-                        const std::vector<std::vector<double>>& readings,
-                        std::vector<std::vector<double>> truth) {
-    const Wiring wiring = wire(description.network, description.options);
+std::vector<double> true_channels_of(const Wiring& wiring, const ReplayInput& input,
+                                     std::size_t frame) {
+    std::vector<double> given = by_channel(wiring, input.truth_channels, input.truth.at(frame));
+    const std::vector<double> derived =
+        channel_values(wiring, {given.data(), given.data() + wiring.cell_count()});
+    for (std::size_t k = wiring.cell_count(); k < given.size(); ++k) {
+        given[k] = std::isnan(given[k]) ? derived[k] : given[k];
+    }
+    return given;
+}
+
+Replay replay_recording(const Buffer& plan, const Wiring& wiring, const ReplayInput& input) {
+    const std::vector<std::vector<double>>& readings = input.readings;
     Runner runner(plan);
     Replay replay;
-    replay.truth = std::move(truth);
-    for (const std::vector<double>& frame : readings) {
-        replay.filtered.push_back(runner.process(frame, &replay.health.emplace_back()));
-        if (runner.status() == DIRACFLOW_OK) {
-            replay.answered.push_back(replay.read.size());
+    for (std::size_t frame = 0; frame < readings.size(); ++frame) {
+        if (std::binary_search(input.breaks.begin(), input.breaks.end(), frame)) {
+            runner.reset();
         }
-        std::vector<double>& values = replay.read.emplace_back(description.outputs.size(), NAN);
-        for (std::size_t input = 0; input < wiring.size(); ++input) {
-            const Sensor& sensor = wiring.sensors[input];
-            values[wiring.channels[input]] = sensor.gain * frame[input] + sensor.offset;
+        replay.filtered.push_back(
+            by_channel(wiring, wiring.outputs,
+                       runner.process_next(readings[frame], &replay.health.emplace_back())));
+        if (runner.status() == DIRACFLOW_OK) {
+            replay.answered.push_back(frame);
+        }
+        std::vector<double>& values = replay.read.emplace_back(wiring.channel_count(), NAN);
+        for (std::size_t k = 0; k < wiring.size(); ++k) {
+            double& value = values[wiring.channels[k]];
+            value = std::isnan(value) ? value_of(wiring.sensors[k], readings[frame][k]) : value;
+        }
+        if (!input.truth.empty()) {
+            replay.truth.push_back(true_channels_of(wiring, input, frame));
         }
     }
     if (replay.answered.empty()) {
@@ -123,7 +158,9 @@ Replay replay_recording(const Buffer& plan, const Description& description,
     replay.removed = rms_difference(replay.read, replay.filtered, replay.answered);
     replay.error_before = rms_difference(replay.read, replay.truth, replay.answered);
     replay.error_after = rms_difference(replay.filtered, replay.truth, replay.answered);
-    total_errors(replay, wiring);
+    if (!replay.truth.empty()) {
+        total_errors(replay, wiring, readings);
+    }
     return replay;
 }
 

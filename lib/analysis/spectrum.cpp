@@ -17,9 +17,15 @@ constexpr std::size_t most_spectrum_frames = 200;
 arma::vec coefficient_units(const Description& description, const Wiring& wiring, bool circuit) {
     const Network& network = description.network;
     const DesignOptions& options = description.options;
+    if (wiring.edges_only) {
+        return arma::ones(network.channel_count());
+    }
     arma::vec units(network.channel_count(), arma::fill::zeros);
     for (std::size_t input = 0; input < wiring.size(); ++input) {
-        units(wiring.channels[input]) = wiring.unit(input);
+        const std::size_t channel = wiring.channels[input];
+        if (channel < units.n_elem && units(channel) == 0) {
+            units(channel) = wiring.unit(input);
+        }
     }
     std::size_t first = 0;
     for (const auto& [count, sigma] : {std::pair(network.nodes().size(), options.sigma_node),
@@ -59,7 +65,7 @@ Weighting noise_weighting(const Network& network, const arma::vec& units) {
     return weighting;
 }
 
-std::optional<Response> known_response(const Description& description,
+std::optional<Response> known_response(const Description& description, const Wiring& wiring,
                                        const std::array<double, 2>& centers) {
     const DesignOptions& options = description.options;
     switch (options.filter) {
@@ -70,13 +76,13 @@ std::optional<Response> known_response(const Description& description,
     case FilterKind::ohm: {
         const auto& edges = description.network.edges();
         const auto is_link = [](const Edge& edge) { return edge.weight == short_circuit; };
-        if (description.inputs.size() != description.outputs.size() ||
+        if (!wiring.plain() || wiring.size() != wiring.cell_count() ||
             std::any_of(edges.begin(), edges.end(), is_link)) {
             return std::nullopt;
         }
-        return Response{[](int, double sigma) {
-            const double lower = 1 / (1 + sigma * sigma);
-            return PairGain{lower, -sigma * lower, 1 - lower};
+        return Response{[](int, double singular) {
+            const double lower = 1 / (1 + singular * singular);
+            return PairGain{lower, -singular * lower, 1 - lower};
         }};
     }
     case FilterKind::adaptive:
@@ -96,10 +102,10 @@ double gain_at(const Response& response, int sector, double eigenvalue) {
     }
 }
 
-GainCurve curve_of(const Response& response, int sector, double reach) {
+GainCurve curve_of(const Response& response, int sector, double reach, bool positive_only) {
     constexpr int steps = 400;
     GainCurve curve{sector};
-    for (int step = 0; step <= steps + 1; ++step) {
+    for (int step = positive_only ? steps / 2 + 1 : 0; step <= steps + 1; ++step) {
         // An even count of points misses 0, where the kernel's own gain holds.
         curve.eigenvalues.push_back(reach * (2.0 * step / (steps + 1) - 1));
         curve.gains.push_back(gain_at(response, sector, curve.eigenvalues.back()));
@@ -107,27 +113,69 @@ GainCurve curve_of(const Response& response, int sector, double reach) {
     return curve;
 }
 
+// On edges alone the two modes of a pair are one flow, an eigenvector of the Hodge Laplacian.
+void keep_flows(SectorBasis& basis, const Wiring& wiring) {
+    std::vector<arma::uword> kept;
+    std::vector<Mode> modes;
+    for (std::size_t k = 0; k < basis.modes.size(); ++k) {
+        if (basis.modes[k].eigenvalue > 0) {
+            kept.push_back(k);
+            modes.push_back(basis.modes[k]);
+        }
+    }
+    basis.modes = modes;
+    basis.vectors = arma::datum::sqrt2 * basis.vectors.cols(arma::uvec(kept));
+    basis.vectors.head_rows(wiring.cells[0]).zeros();
+    basis.vectors.tail_rows(wiring.cells[2]).zeros();
+}
+
+// Each mode is given to the plan in these units, and compared with the result where a sensor's
+// channel is an output.
 void measure_gains(std::vector<SpectralLine>& lines, const Buffer& plan, const Wiring& wiring,
                    const SectorBasis& basis, const arma::vec& units) {
-    // Large, so that the rounding of a sensor's offset is lost in it.
-    constexpr double size = 1e3;
     Runner runner(plan);
-    const auto result_for = [&](const arma::vec& frame) {
+    const auto result_for = [&](const std::vector<double>& channels) {
         std::vector<double> readings;
         for (std::size_t input = 0; input < wiring.size(); ++input) {
             const Sensor& sensor = wiring.sensors[input];
-            readings.push_back((frame(wiring.channels[input]) - sensor.offset) / sensor.gain);
+            readings.push_back((channels[wiring.channels[input]] - sensor.offset) / sensor.gain);
         }
-        return arma::vec(runner.process(readings));
+        arma::vec result(channels.size(), arma::fill::value(arma::datum::nan));
+        result(arma::conv_to<arma::uvec>::from(wiring.outputs)) =
+            arma::vec(runner.process(readings));
+        return result;
     };
-    const arma::uvec wired = arma::conv_to<arma::uvec>::from(wiring.channels);
-    const arma::vec at_rest = result_for(arma::zeros(units.n_elem));
+    const arma::vec at_rest = result_for(std::vector<double>(wiring.channel_count()));
     for (std::size_t k = 0; k < lines.size(); ++k) {
-        const arma::vec mode = basis.vectors.col(k);
-        const arma::vec result = (result_for(size * mode % units) - at_rest) / (size * units);
-        const double seen = arma::dot(mode(wired), mode(wired));
-        lines[k].gain = seen > 1e-9 ? arma::dot(mode(wired), result(wired)) / seen : NAN;
+        const arma::vec cells = basis.vectors.col(k) % units;
+        const std::vector<double> mode = channel_values(wiring, {cells.begin(), cells.end()});
+        const arma::vec result = result_for(mode) - at_rest;
+        double seen = 0;
+        double passed = 0;
+        for (std::size_t input = 0; input < wiring.size(); ++input) {
+            const std::size_t channel = wiring.channels[input];
+            const double weight = mode[channel] / std::pow(wiring.unit(input), 2);
+            if (std::isfinite(result(channel))) {
+                seen += weight * mode[channel];
+                passed += weight * result(channel);
+            }
+        }
+        constexpr double least_seen = 1e-3; // squared sigmas; below it a gain is rounding
+        lines[k].gain = seen > least_seen ? passed / seen : NAN;
     }
+}
+
+// Large, so that the rounding of a sensor's offset is lost in it; but a grid's angles must not
+// wrap.
+double probe_size(const Network& network, const Wiring& wiring, const arma::vec& units) {
+    constexpr double sigmas = 1e3;
+    constexpr double widest_degrees = 45;
+    if (wiring.edges_only) {
+        return sigmas * wiring.unit(0);
+    }
+    return network.power_grid() && wiring.cells[0] != 0
+               ? std::min(sigmas, widest_degrees / units.head(wiring.cells[0]).max())
+               : sigmas;
 }
 
 // The estimate stands in where there is no reading.
@@ -138,9 +186,10 @@ void measure_recording(std::vector<SpectralLine>& lines, const Replay& replay,
     arma::mat filtered(units.n_elem, count);
     for (std::size_t k = 0; k < count; ++k) {
         const std::size_t frame = replay.answered[k * replay.answered.size() / count];
-        read.col(k) = arma::vec(replay.read[frame]) / units;
-        filtered.col(k) = arma::vec(replay.filtered[frame]) / units;
+        read.col(k) = arma::vec(replay.read[frame].data(), units.n_elem) / units;
+        filtered.col(k) = arma::vec(replay.filtered[frame].data(), units.n_elem) / units;
     }
+    filtered.replace(arma::datum::nan, 0); // the nodes and faces, on edges alone
     const arma::uvec missing = arma::find_nonfinite(read);
     read(missing) = filtered(missing);
     const auto size_by_mode = [&](const arma::mat& frames) {
@@ -173,9 +222,13 @@ Spectrum spectrum_of(const Buffer& plan, const Description& description, const R
     const Network& network = description.network;
     const bool circuit = is_circuit_filter(description.options.filter);
     const Wiring wiring = wire(network, description.options);
+    if (circuit && wiring.edges_only) {
+        return {};
+    }
     const arma::vec units = coefficient_units(description, wiring, circuit);
-    const Weighting weighting =
-        circuit ? noise_weighting(network, units) : description.options.weighting;
+    const Weighting weighting = wiring.edges_only ? Weighting{Weighting::Kind::unweighted}
+                                : circuit         ? noise_weighting(network, units)
+                                                  : description.options.weighting;
     const Operators operators(network, weighting);
     const std::array ranks{operators.rank(1), circuit ? 0 : operators.rank(2)};
 
@@ -183,12 +236,15 @@ Spectrum spectrum_of(const Buffer& plan, const Description& description, const R
     for (std::size_t k = 0; replay != nullptr && k < 2; ++k) {
         centers[k] = replay->health[frame].center[k];
     }
-    const std::optional<Response> response = known_response(description, centers);
+    const std::optional<Response> response = known_response(description, wiring, centers);
 
     Spectrum spectrum;
     double largest = 0;
     if (2.0 * static_cast<double>((ranks[0] + ranks[1]) * units.n_elem) <= most_basis_entries) {
-        const SectorBasis basis(operators, circuit ? Sectors::first : Sectors::both);
+        SectorBasis basis(operators, circuit ? Sectors::first : Sectors::both);
+        if (wiring.edges_only) {
+            keep_flows(basis, wiring);
+        }
         const bool adaptive = description.options.filter == FilterKind::adaptive;
         for (const Mode& mode : basis.modes) {
             const double gain = adaptive ? gain_at(*response, mode.sector, mode.eigenvalue) : NAN;
@@ -196,9 +252,10 @@ Spectrum spectrum_of(const Buffer& plan, const Description& description, const R
             largest = std::max(largest, mode.eigenvalue);
         }
         if (!adaptive) {
-            measure_gains(spectrum.lines, plan, wiring, basis, units);
+            measure_gains(spectrum.lines, plan, wiring, basis,
+                          probe_size(network, wiring, units) * units);
         }
-        if (replay != nullptr) {
+        if (replay != nullptr && description.options.outputs.empty()) {
             measure_recording(spectrum.lines, *replay, basis, units);
         }
     }
@@ -206,7 +263,8 @@ Spectrum spectrum_of(const Buffer& plan, const Description& description, const R
         if (response && ranks[sector - 1] != 0) {
             spectrum.curves.push_back(
                 curve_of(*response, sector,
-                         largest > 0 ? largest : spectral_reach(operators, sector, weighting)));
+                         largest > 0 ? largest : spectral_reach(operators, sector, weighting),
+                         wiring.edges_only));
         }
     }
     return spectrum;

@@ -29,6 +29,7 @@ struct Spectrum {
 // The gains are measured by running the plan on each eigenvector. For `ohm` and `kirchhoff` the
 // operator is the circuit's own, in units of the noise. `adaptive` is not linear, so it is shown
 // as the band that it settles on: for frame `frame` of the replay or, with none, for an example.
+// On edges alone the modes are the flows of the positive eigenvalues; a circuit filter has none.
 Spectrum spectrum_of(const Buffer& plan, const Description& description, const Replay* replay,
                      std::size_t frame);
 

@@ -4,6 +4,8 @@
 //   without it         sum of (1 - h)^2 c^2 + 2 h - 1, plus the kernel's dimension (Stein)
 #include "analysis/tuning.hpp"
 
+#include "analysis/tuning_flows.hpp"
+#include "estimation/missing_readings.hpp"
 #include "network/wiring.hpp"
 #include "spectral/filters.hpp"
 #include "spectral/sector_basis.hpp"
@@ -15,9 +17,7 @@ namespace {
 
 using TuningRows = std::vector<std::vector<double>>;
 
-// Past this share of channels with no reading, a frame would say more about the filling than the
-// signal.
-constexpr double most_missing_share = 0.2;
+// The filling depends on the filter and the best filter on the filling, but only weakly.
 constexpr int filling_rounds = 4;
 
 // One column a frame, in the units that the filter acts in.
@@ -44,13 +44,13 @@ TuningFrames usable_frames(std::size_t channels, const Wiring& wiring, const Tun
             }
         }
         const arma::uvec missing = arma::find_nonfinite(frames.values.col(kept));
-        if (static_cast<double>(missing.n_elem) <=
-            std::max(1.0, most_missing_share * static_cast<double>(channels))) {
+        if (can_be_scored(missing.n_elem, channels)) {
             frames.missing.push_back(missing);
         }
     }
     if (frames.missing.empty()) {
-        throw Error("no frame can be scored: each has no reading on over a fifth of the channels");
+        throw Error("no frame can be scored: each has no reading on over a fifth of the channels. "
+                    "For a log of edge flows alone, use options.cells = edges");
     }
     frames.values.resize(channels, frames.missing.size());
     frames.truth.resize(channels, truth.empty() ? 0 : frames.missing.size());
@@ -83,9 +83,8 @@ void fill_missing(TuningFrames& frames, const SectorBasis& basis, const arma::ve
         arma::vec values = frames.values.unsafe_col(frame);
         const arma::mat rows = basis.vectors.rows(missing);
         const arma::mat removing = rows * arma::diagmat(1 - gains);
-        const arma::vec step =
-            arma::pinv(removing * rows.t(), 1e-10) * (removing * (basis.vectors.t() * values));
-        frames.values.submat(missing, arma::uvec{frame}) -= step;
+        frames.values.submat(missing, arma::uvec{frame}) -=
+            solve_missing(removing * rows.t(), removing * (basis.vectors.t() * values)).values;
     }
 }
 
@@ -115,12 +114,7 @@ RiskTerms risk_terms(const TuningFrames& frames, const SectorBasis& basis) {
 
 void score_grid(Tuning& tuning, const RiskTerms& terms, const SectorBasis& basis,
                 const TuningGrid& grid) {
-    if (!(terms.raw > 0)) {
-        throw Error("the readings equal the truth: there is no noise to remove");
-    }
-    if (!terms.energy.is_finite() || !std::isfinite(terms.raw)) {
-        throw Error("the readings are too large for double precision");
-    }
+    check_risk(terms.raw, arma::accu(terms.energy));
     double largest = 0;
     for (const Mode& mode : basis.modes) {
         largest = std::max(largest, mode.eigenvalue);
@@ -178,8 +172,25 @@ Tuning tune(const Network& network, const DesignOptions& options, const TuningGr
     check_grid(grid);
     const Wiring wiring = wire(network, options);
     if (truth.empty() && !wiring.has_sigmas) {
-        throw OptionError("tuning needs either the true frames (--truth) or the size of the noise "
-                          "(--sigma-node, --sigma-edge and --sigma-face, or --sensors)");
+        throw OptionError(
+            "tuning needs either the true frames (--truth) or the size of the noise "
+            "(options.sigma_node, options.sigma_edge and options.sigma_face, or options.sensors)");
+    }
+    if (wiring.has_delays()) {
+        throw OptionError(
+            "dirac takes a frame to be one instant, so its sensors can have no delay");
+    }
+    if (wiring.edges_only) {
+        if (std::count(grid.zs.begin(), grid.zs.end(), 0.0) == 0) {
+            throw OptionError("on edges alone there are no nodes or faces to couple to, so "
+                              "options.z must be 0");
+        }
+        return tune_flows(network, wiring, options, grid.gammas, readings, truth);
+    }
+    if (!wiring.plain()) {
+        throw OptionError(
+            "tuning takes one sensor a cell, and no differences, sums or known "
+            "values: leave those out of options.sensors here, and give them to design");
     }
     TuningFrames frames = usable_frames(network.channel_count(), wiring, readings, truth);
     const SectorBasis basis(Operators(network, options.weighting), options.sectors);
@@ -191,7 +202,6 @@ Tuning tune(const Network& network, const DesignOptions& options, const TuningGr
     for (const arma::uvec& missing : frames.missing) {
         tuning.filled += missing.n_elem;
     }
-    // The filling depends on the filter and the best filter on the filling, but only weakly.
     for (int round = 0; round < (tuning.filled == 0 ? 1 : filling_rounds); ++round) {
         const double gamma = tuning.best.gamma > 0 ? tuning.best.gamma : 1;
         fill_missing(frames, basis, dirac_gains(basis, gamma, tuning.best.z));

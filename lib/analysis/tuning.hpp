@@ -28,8 +28,9 @@ struct Tuning {
 };
 
 // `readings` has a row a frame with a value an input, as logged and NaN where missing. `truth` has
-// a value a channel. Without it the error is Stein's unbiased estimate, which needs the sigmas.
-// The weighting, the sectors and the sensors come from `options`.
+// a value for each of the wiring's channels, though only the sensed ones are read. Without it the
+// error is Stein's unbiased estimate, which needs the sigmas. The weighting, the cells, the sectors
+// and the sensors come from `options`.
 Tuning tune(const Network& network, const DesignOptions& options, const TuningGrid& grid,
             const std::vector<std::vector<double>>& readings,
             const std::vector<std::vector<double>>& truth);

@@ -1,10 +1,10 @@
 #include "report/report.hpp"
 #include "base/text.hpp"
 #include "cli/commands.hpp"
+#include "cli/log_arguments.hpp"
+#include "cli/replay_arguments.hpp"
 #include "cli/separate_files.hpp"
 #include "io/files.hpp"
-#include "io/logs/recording.hpp"
-#include "io/logs/truth.hpp"
 #include "io/tables/positions.hpp"
 
 #include <fmt/core.h>
@@ -20,8 +20,7 @@ constexpr std::uint64_t frame_not_given = UINT64_MAX;
 
 struct ReportArguments {
     std::string plan;
-    std::string frames;
-    std::string truth;
+    ReplayArguments recording;
     std::string positions;
     std::uint64_t frame = frame_not_given;
     std::string channel;
@@ -37,7 +36,8 @@ std::size_t frame_to_draw(const ReportArguments& a, const Replay& replay) {
         throw OptionError(fmt::format("--frame must be from 1 to {}", replay.read.size()));
     }
     if (!std::binary_search(replay.answered.begin(), replay.answered.end(), a.frame - 1)) {
-        io::Place{a.frames}.fail(fmt::format("frame {} has no result; pick another", a.frame));
+        io::Place{a.recording.frames}.fail(
+            fmt::format("frame {} has no result; pick another", a.frame));
     }
     return a.frame - 1;
 }
@@ -51,29 +51,24 @@ std::size_t channel_to_trace(const std::string& name, const std::vector<std::str
     throw OptionError("--channel: '" + name + "' is not one of " + list_text(channels));
 }
 
-void add_recording(io::Report& report, const ReportArguments& a, const Buffer& plan) {
-    const Description& description = report.description;
-    const auto readings = io::read_recording(a.frames, description.options.sensors, warn).frames;
-    std::vector<std::vector<double>> truth;
-    if (!a.truth.empty()) {
-        truth = io::read_truth(a.truth, description.outputs, readings.size(), warn);
-    }
-    report.recording_name = std::filesystem::path(a.frames).filename();
-    report.replay = io::Place{a.frames}.blame(
-        [&] { return replay_recording(plan, description, readings, std::move(truth)); });
-    report.frame = frame_to_draw(a, *report.replay);
+void add_recording(report::Report& page, const ReportArguments& a, const Buffer& plan) {
+    const ReplayInput input = a.recording.read(page.description.network, page.wiring);
+    page.recording_name = std::filesystem::path(a.recording.frames).filename();
+    page.replay = io::Place{a.recording.frames}.blame(
+        [&] { return replay_recording(plan, page.wiring, input); });
+    page.frame = frame_to_draw(a, *page.replay);
     if (!a.channel.empty()) {
-        report.channel = channel_to_trace(a.channel, description.outputs);
+        page.channel = page.wiring.outputs[channel_to_trace(a.channel, page.description.outputs)];
     }
 }
 
-std::vector<Point> positions_to_draw(const ReportArguments& a, const Network& network) {
-    const std::vector<std::size_t> patch = patch_to_draw(network);
+std::vector<io::Point> positions_to_draw(const ReportArguments& a, const Network& network) {
+    const std::vector<std::size_t> patch = report::patch_to_draw(network);
     if (a.positions.empty()) {
-        return lay_out(network, patch);
+        return report::lay_out(network, patch);
     }
-    const std::vector<Point> given = io::read_positions(a.positions, network, warn);
-    std::vector<Point> positions(given.size(), Point(NAN, NAN));
+    const std::vector<io::Point> given = io::read_positions(a.positions, network, warn);
+    std::vector<io::Point> positions(given.size(), io::Point(NAN, NAN));
     for (const std::size_t node : patch) {
         positions[node] = given[node];
     }
@@ -81,29 +76,32 @@ std::vector<Point> positions_to_draw(const ReportArguments& a, const Network& ne
 }
 
 int run_report(const ReportArguments& a) {
-    if (a.frames.empty() &&
-        (!a.truth.empty() || !a.channel.empty() || a.frame != frame_not_given)) {
+    if (a.recording.frames.empty() &&
+        (!a.recording.truth.empty() || !a.channel.empty() || a.frame != frame_not_given)) {
         throw OptionError("--truth, --frame and --channel need a recording: give FRAMES");
     }
     if (a.units.size() > 3) {
         throw OptionError("--units takes at most three: for the nodes, the edges and the faces");
     }
-    require_separate_files({a.output}, {a.plan, a.frames, a.truth, a.positions});
+    require_separate_files({a.output},
+                           {a.plan, a.recording.frames, a.recording.truth, a.positions});
     const Buffer plan = io::read_plan(a.plan);
-    io::Report report{std::filesystem::path(a.plan).filename()};
-    report.description = io::Place{a.plan}.blame([&] { return describe(plan); });
-    std::copy(a.units.begin(), a.units.end(), report.units.begin());
+    report::Report page{std::filesystem::path(a.plan).filename()};
+    page.description = io::Place{a.plan}.blame([&] { return describe(plan); });
+    page.wiring = wire(page.description.network, page.description.options);
+    page.channels = channel_names(page.description.network, page.wiring);
+    std::copy(a.units.begin(), a.units.end(), page.units.begin());
     {
         Progress progress;
         progress.show("preparing the report");
-        report.positions = positions_to_draw(a, report.description.network);
-        if (!a.frames.empty()) {
-            add_recording(report, a, plan);
+        page.positions = positions_to_draw(a, page.description.network);
+        if (!a.recording.frames.empty()) {
+            add_recording(page, a, plan);
         }
-        report.spectrum = spectrum_of(plan, report.description,
-                                      report.replay ? &*report.replay : nullptr, report.frame);
+        page.spectrum =
+            spectrum_of(plan, page.description, page.replay ? &*page.replay : nullptr, page.frame);
     }
-    io::write_file(a.output, io::report_page(report));
+    io::write_file(a.output, report::report_page(page));
     return 0;
 }
 
@@ -112,17 +110,19 @@ int run_report(const ReportArguments& a) {
 Command report_command() {
     const auto a = std::make_shared<ReportArguments>();
     return {
-        "report",
-        "Picture a plan, and what it does to a recording, on one HTML page",
+        "report", "Picture a plan, and what it does to a recording, on one HTML page",
         "diracflow report board.plan log.csv --units V,A -o report.html",
-        {{"PLAN", "FILE", "A plan from diracflow design", &a->plan, true},
-         {"FRAMES", "FILE", "A recording to filter", &a->frames},
-         {"-o,--output", "FILE", "The page [standard output]", &a->output},
-         {"--truth", "FILE", "The true frames, to show the real error", &a->truth},
-         {"--positions", "FILE", "A table of node,x,y [lay the network out]", &a->positions},
-         {"--frame", "N", "The frame to draw, counted from 1 [the first]", &a->frame},
-         {"--channel", "NAME", "The channel to trace [a typical one]", &a->channel},
-         {"--units", "NODE,EDGE,FACE", "Units for the labels, such as V,A or deg,MW", &a->units}},
+        with_log_options(
+            {{"PLAN", "FILE", "A plan from diracflow design", &a->plan, true},
+             {"FRAMES", "FILE", "A recording to filter", &a->recording.frames},
+             {"-o,--output", "FILE", "The page [standard output]", &a->output},
+             {"--truth", "FILE", "The true frames, to show the real error", &a->recording.truth},
+             {"--positions", "FILE", "A table of node,x,y [lay the network out]", &a->positions},
+             {"--frame", "N", "The frame to draw, counted from 1 [the first]", &a->frame},
+             {"--channel", "NAME", "The channel to trace [a typical one]", &a->channel},
+             {"--units", "NODE,EDGE,FACE", "Units for the labels, such as V,A or deg,MW",
+              &a->units}},
+            a->recording.log),
         [a] { return run_report(*a); }};
 }
 

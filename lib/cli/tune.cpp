@@ -1,25 +1,27 @@
 #include "analysis/tuning.hpp"
 #include "base/option_names.hpp"
 #include "cli/commands.hpp"
+#include "cli/log_arguments.hpp"
 #include "cli/network_arguments.hpp"
+#include "cli/replay_arguments.hpp"
 #include "cli/separate_files.hpp"
 #include "io/files.hpp"
 #include "io/logs/recording.hpp"
-#include "io/logs/truth.hpp"
 #include "io/tables/table_writer.hpp"
 #include "network/wiring.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 namespace diracflow::cli {
 namespace {
 
 struct TuneArguments {
     NetworkArguments network;
-    std::string frames;
-    std::string truth;
+    ReplayArguments recording;
+    std::string cells = "all";
     std::string sector = "both";
     TuningGrid grid;
     std::string table;
@@ -50,6 +52,8 @@ std::string tuned_options(const TuneArguments& a, const TuningPoint& best) {
         return value ? fmt::format("{}", *value) : "";
     };
     add("--sector", a.sector, "both");
+    add("--cells", a.cells, "all");
+    add("--format", a.network.format);
     add("--faces", a.network.faces);
     line += a.network.fill_triangles ? " --fill-triangles" : "";
     add("--ground", a.network.ground_node);
@@ -66,7 +70,7 @@ void explain_tuning(const TuneArguments& a, const Network& network, const Tuning
     say(fmt::format("gamma {} and z {} leave {:.3f} of the error ({}), the least of {} pairs on {} "
                     "frames",
                     tuning.best.gamma, tuning.best.z, tuning.best.error,
-                    a.truth.empty() ? "estimated from the sigmas" : "against the truth",
+                    a.recording.truth.empty() ? "estimated from the sigmas" : "against the truth",
                     tuning.points.size(), tuning.frames));
     if (tuning.filled != 0 || tuning.frames < recorded) {
         say(fmt::format("missing readings: {} were filled in, and {} frames with too many were "
@@ -77,24 +81,33 @@ void explain_tuning(const TuneArguments& a, const Network& network, const Tuning
     if (gammas.size() > 1 && tuning.best.gamma == *std::max_element(gammas.begin(), gammas.end())) {
         warn("that is the largest gamma tried: --gamma takes a list of larger ones");
     }
-    if (a.truth.empty() && tuning.best.error == 0) {
+    if (a.recording.truth.empty() && tuning.best.error == 0) {
         warn("the estimate fell below zero: the recording seems less noisy than the sigmas say");
     }
-    if (network.resistive()) {
+    if (network.resistive() && a.cells == "all") {
         warn("on a circuit, ohm and kirchhoff remove far more noise, and need no tuning");
     }
 }
 
 int run_tune(const TuneArguments& a) {
-    require_separate_files({"-", a.table},
-                           {a.network.path, a.network.faces, a.network.sensors, a.frames, a.truth});
-    const Network network = a.network.read_network();
+    require_separate_files({"-", a.table}, {a.recording.frames, a.recording.truth});
+    const Network network = a.network.read({"-", a.table}).network;
     DesignOptions options = a.network.read_options(network);
     options.sectors = named<Sectors>(a.sector);
-    const auto readings = io::read_recording(a.frames, wire(network, options).sensors, warn).frames;
+    options.cells = named<Cells>(a.cells);
+    const Wiring wiring = wire(network, options);
+    ReplayInput input{
+        io::read_recording(a.recording.frames, wiring.sensors, warn, a.recording.log).frames};
+    const std::vector<std::vector<double>>& readings = input.readings;
+    if (!a.recording.truth.empty()) {
+        // Unmeasured edges may have no truth either.
+        const std::set<std::size_t> sensed(wiring.channels.begin(), wiring.channels.end());
+        add_truth(input, a.recording.truth, network, wiring,
+                  wiring.edges_only ? std::vector(sensed.begin(), sensed.end()) : wiring.outputs);
+    }
     std::vector<std::vector<double>> truth;
-    if (!a.truth.empty()) {
-        truth = io::read_truth(a.truth, network.channel_names(), readings.size(), warn);
+    for (std::size_t frame = 0; frame < input.truth.size(); ++frame) {
+        truth.push_back(true_channels_of(wiring, input, frame));
     }
     const Tuning tuning = [&] {
         Progress progress;
@@ -120,8 +133,10 @@ Command tune_command() {
     std::vector<Option> options = a->network.options();
     options.insert(
         options.end(),
-        {{"FRAMES", "FILE", "The noisy recording", &a->frames, true},
-         {"--truth", "FILE", "The true frames; without them the sigmas are needed", &a->truth},
+        {{"FRAMES", "FILE", "The noisy recording", &a->recording.frames, true},
+         {"--truth", "FILE", "The true frames; without them the sigmas are needed",
+          &a->recording.truth},
+         {"--cells", "all|edges", "What a frame holds [all]", &a->cells},
          {"--sector", "1|2|both", "The sectors to filter [both]", &a->sector},
          {"--gamma", "G1,G2,...", "The gammas to try [0, and 0.01 to 1000]", &a->grid.gammas},
          {"--z", "Z1,Z2,...", "The values of z to try [-0.95 to 0.95]", &a->grid.zs},
@@ -129,7 +144,7 @@ Command tune_command() {
     return {"tune", "Pick gamma and z for the dirac filter from a recording",
             "diracflow design edges.csv -o net.plan \\\n"
             "    $(diracflow tune edges.csv log.csv --sigma-node 0.1 --sigma-edge 0.1)",
-            options, [a] { return run_tune(*a); }};
+            with_log_options(options, a->recording.log), [a] { return run_tune(*a); }};
 }
 
 } // namespace diracflow::cli

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace diracflow::io::svg {
+namespace diracflow::report::svg {
 namespace {
 
 // Maps an axis's values to the pixels from `start` to `end`.
@@ -175,4 +175,4 @@ Picture draw(const Chart& chart) {
     return {chart.width, chart.height, body};
 }
 
-} // namespace diracflow::io::svg
+} // namespace diracflow::report::svg

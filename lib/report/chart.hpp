@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-namespace diracflow::io::svg {
+namespace diracflow::report::svg {
 
 struct Axis {
     std::string label;
@@ -39,4 +39,4 @@ struct Chart {
 
 Picture draw(const Chart& chart);
 
-} // namespace diracflow::io::svg
+} // namespace diracflow::report::svg

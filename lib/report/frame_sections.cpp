@@ -1,5 +1,5 @@
 // The recording itself: one frame on the network, and one channel over time.
-#include "network/wiring.hpp"
+#include "base/text.hpp"
 #include "report/chart.hpp"
 #include "report/sections.hpp"
 
@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-namespace diracflow::io::html {
+namespace diracflow::report {
 namespace {
 
 constexpr std::size_t most_traced_frames = 300;
@@ -34,23 +34,32 @@ std::string drawing_notes(const Network& network, const svg::NetworkShapes& shap
 std::string wiring_section(const Report& report) {
     const Network& network = report.description.network;
     const svg::NetworkShapes shapes(network, report.positions, 640);
-    const Wiring wiring = wire(network, report.description.options);
+    const Wiring& wiring = report.wiring;
     std::vector<bool> wired(network.channel_count());
+    std::vector<std::string> others;
     for (const std::size_t channel : wiring.channels) {
-        wired[channel] = true;
+        if (channel < wired.size()) {
+            wired[channel] = true;
+        } else {
+            others.push_back(svg::escape(svg::shorten(report.channels[channel], 80)));
+        }
     }
-    return section("The network",
-                   (wiring.size() == wired.size()
-                        ? "Every cell has a sensor."
-                        : "Solid cells have a sensor, and dashed ones are only estimated.") +
-                       drawing_notes(network, shapes) +
-                       " Give <code>diracflow report</code> a recording to see a frame on it.",
-                   figures({svg::draw_wiring(network, shapes, "", wired)}));
+    const bool all = static_cast<std::size_t>(std::count(wired.begin(), wired.end(), true)) ==
+                     (wiring.edges_only ? wiring.cells[1] : wired.size());
+    return section(
+        "The network",
+        fmt::format(all ? "Every {0} has a sensor."
+                        : "Solid {0}s have a sensor of their own, and dashed ones have none.",
+                    wiring.edges_only ? "edge" : "cell") +
+            (others.empty() ? "" : " There are sensors on " + list_text(others) + " too.") +
+            drawing_notes(network, shapes) +
+            " Give <code>diracflow report</code> a recording to see a frame on it.",
+        figures({svg::draw_wiring(network, shapes, wired, wiring.edges_only)}));
 }
 
 // The median of the channels that the filter changes, by the change over the channel's own range.
 // The most changed would show only the filter's best side, or only its worst.
-std::size_t typical_channel(const Replay& replay) {
+std::size_t typical_channel(const Replay& replay, const Wiring& wiring) {
     std::vector<std::pair<double, std::size_t>> shares;
     for (std::size_t k = 0; k < replay.removed.size(); ++k) {
         double low = NAN;
@@ -64,7 +73,7 @@ std::size_t typical_channel(const Replay& replay) {
         }
     }
     std::sort(shares.begin(), shares.end());
-    return shares.empty() ? 0 : shares[shares.size() / 2].second;
+    return shares.empty() ? wiring.outputs.front() : shares[shares.size() / 2].second;
 }
 
 } // namespace
@@ -83,22 +92,33 @@ std::string network_section(const Report& report) {
         errors = {{"Error before", frame_difference(read, truth)},
                   {"Error after", frame_difference(filtered, truth)}};
     }
-    const bool gaps =
-        std::any_of(read.begin(), read.end(), [](double value) { return std::isnan(value); });
+    const Wiring& wiring = report.wiring;
+    bool gaps = false;
+    for (std::size_t cell = 0; cell < wiring.cell_count(); ++cell) {
+        gaps = gaps || (std::isnan(read[cell] + filtered[cell]) &&
+                        (!wiring.edges_only || wiring.degree(cell) == 1));
+    }
+    const char* key =
+        wiring.edges_only ? "An arrow's width is the flow on its edge"
+        : network.faces().empty()
+            ? "A node's colour is its value, and an arrow's width the flow on its edge"
+            : "A node's colour is its value, a face's the circulation round it (red is "
+              "anticlockwise), and an arrow's width the flow on its edge";
     return section(
         "One frame, before and after",
-        fmt::format(
-            "Frame {}. A node's colour is its value{}, and an arrow's width the flow on its "
-            "edge. The second row shows {}, on a scale of its own.{}{}",
-            report.frame + 1,
-            network.faces().empty() ? ""
-                                    : ", a face's the circulation round it (red is anticlockwise)",
-            has_truth(report) ? "how far each value is from the truth"
-                              : "the difference between the two",
-            gaps ? " Dashed cells have no reading." : "", drawing_notes(network, shapes)),
+        fmt::format("Frame {}. {}. The second row shows {}, on a scale of its own.{}{}",
+                    report.frame + 1, key,
+                    has_truth(report) ? "how far each value is from the truth"
+                                      : "the difference between the two",
+                    !gaps ? ""
+                    : report.description.options.outputs.empty()
+                        ? " Dashed cells have no reading."
+                        : " Dashed cells have no reading, or are no outputs of this plan.",
+                    drawing_notes(network, shapes)),
         figures(svg::draw_frames(network, shapes, {{"As read", read}, {"Filtered", filtered}},
-                                 report.units, false)) +
-            figures(svg::draw_frames(network, shapes, errors, report.units, true)));
+                                 report.units, false, wiring.edges_only)) +
+            figures(
+                svg::draw_frames(network, shapes, errors, report.units, true, wiring.edges_only)));
 }
 
 std::string trace_section(const Report& report) {
@@ -106,13 +126,14 @@ std::string trace_section(const Report& report) {
         return "";
     }
     const Replay& replay = *report.replay;
-    const std::size_t channel = report.channel ? *report.channel : typical_channel(replay);
+    const std::size_t channel =
+        report.channel ? *report.channel : typical_channel(replay, report.wiring);
     const std::size_t count = std::min(replay.read.size(), most_traced_frames);
     const std::size_t first =
         std::min(report.frame - std::min(report.frame, count / 2), replay.read.size() - count);
-    svg::Chart chart{svg::shorten(report.description.outputs[channel], 80),
+    svg::Chart chart{svg::shorten(report.channels[channel], 80),
                      {"frame"},
-                     {"", report.units[degree_of(report.description.network, channel)]}};
+                     {"", report.units[report.wiring.degree(channel)]}};
     chart.width = full_width;
     chart.height = 290;
     const auto add = [&](svg::Series series, const std::vector<std::vector<double>>& frames) {
@@ -122,7 +143,9 @@ std::string trace_section(const Report& report) {
         }
         chart.series.push_back(std::move(series));
     };
-    add({"as read", svg::orange, svg::Mark::dots}, replay.read);
+    if (std::binary_search(report.wiring.channels.begin(), report.wiring.channels.end(), channel)) {
+        add({"as read", svg::orange, svg::Mark::dots}, replay.read);
+    }
     add({"filtered", svg::blue, svg::Mark::line}, replay.filtered);
     if (has_truth(report)) {
         add({"truth", svg::ink, svg::Mark::dashes}, replay.truth);
@@ -134,4 +157,4 @@ std::string trace_section(const Report& report) {
                    figures({svg::draw(chart)}));
 }
 
-} // namespace diracflow::io::html
+} // namespace diracflow::report

@@ -7,7 +7,7 @@
 #include <armadillo>
 #include <numeric>
 
-namespace diracflow {
+namespace diracflow::report {
 namespace {
 
 constexpr std::size_t most_drawn_nodes = 1100;
@@ -175,4 +175,4 @@ std::vector<Point> lay_out(const Network& network, const std::vector<std::size_t
     return positions;
 }
 
-} // namespace diracflow
+} // namespace diracflow::report

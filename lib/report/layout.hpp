@@ -3,7 +3,7 @@
 
 #include "io/tables/positions.hpp"
 
-namespace diracflow {
+namespace diracflow::report {
 
 using io::Point;
 
@@ -15,4 +15,4 @@ std::vector<std::size_t> patch_to_draw(const Network& network);
 // them. The cost grows as the square of their number. The others get NaN.
 std::vector<Point> lay_out(const Network& network, const std::vector<std::size_t>& nodes);
 
-} // namespace diracflow
+} // namespace diracflow::report

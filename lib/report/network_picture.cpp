@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace diracflow::io::svg {
+namespace diracflow::report::svg {
 namespace {
 
 constexpr const char* wire_colour = "#b4bdc7";
@@ -15,7 +15,7 @@ constexpr const char* haloed = R"(stroke="#fff" stroke-width="3" paint-order="st
 struct ColourScale {
     double low = NAN;
     double high = NAN;
-    bool blank = false;
+    const char* blank = nullptr; // what to say if there is nothing to scale
 
     void cover(double value) {
         low = std::fmin(low, value);
@@ -24,7 +24,7 @@ struct ColourScale {
     // Noise alone should not turn a scale of one sign into one of two.
     void settle(bool about_zero) {
         const double largest = std::max(-low, high);
-        blank = largest == 0;
+        blank = largest == 0 ? "all 0" : std::isnan(largest) ? "no values" : nullptr;
         if (about_zero || !(high > low) || std::min(-low, high) > 0.1 * largest) {
             high = largest > 0 ? largest : 1;
             low = -high;
@@ -41,8 +41,8 @@ Point direction_of(Point step) {
 
 class Painter {
 public:
-    Painter(const Network& network, const NetworkShapes& shapes, Units units)
-        : network_(network), shapes_(shapes), units_(std::move(units)),
+    Painter(const Network& network, const NetworkShapes& shapes, Units units, bool edges_only)
+        : network_(network), shapes_(shapes), units_(std::move(units)), edges_only_(edges_only),
           names_(network.channel_names()), first_face_(names_.size() - network.faces().size()),
           radius_(std::clamp(0.17 * shapes.spacing, 2.2, 13.0)) {}
 
@@ -89,6 +89,11 @@ private:
     }
 
     std::string tip(std::size_t channel, double value, int degree) const {
+        if (edges_only_ && degree != 1) {
+            return degree == 0
+                       ? "<title>" + escape(shorten(network_.node_name(channel), 80)) + "</title>"
+                       : "";
+        }
         const std::string text = std::isnan(value) ? ": no reading"
                                  : valued_         ? " = " + quantity(value, units_[degree], 5)
                                                    : "";
@@ -102,9 +107,10 @@ private:
         }
         return fmt::format("<polygon points=\"{}\" fill=\"{}\" opacity=\".7\">{}</polygon>\n",
                            corners,
-                           std::isnan(value) ? "none"
-                           : valued_         ? scales_[2].colour(shape.clockwise ? -value : value)
-                                             : faint,
+                           edges_only_         ? faint
+                           : std::isnan(value) ? "none"
+                           : valued_           ? scales_[2].colour(shape.clockwise ? -value : value)
+                                               : faint,
                            tip(first_face_ + shape.face, value, 2));
     }
 
@@ -152,16 +158,17 @@ private:
 
     // A terminal is a square.
     std::string node(std::size_t index, Point at, double value) const {
-        const bool read = !std::isnan(value);
+        const bool read = edges_only_ || !std::isnan(value);
+        const double radius = edges_only_ ? std::max(2.0, radius_ / 2) : radius_;
         const bool terminal = network_.nodes()[index].terminal;
         return fmt::format(
             R"(<rect x="{0:.1f}" y="{1:.1f}" width="{2:.1f}" height="{2:.1f}" )"
             R"(rx="{3:.1f}" fill="{4}" stroke="{5}" stroke-width="{6}"{7}>{8}</rect>)"
             "\n",
-            at.real() - radius_, at.imag() - radius_, 2 * radius_, terminal ? radius_ / 6 : radius_,
-            !read     ? "#fff"
-            : valued_ ? scales_[0].colour(value)
-                      : blue,
+            at.real() - radius, at.imag() - radius, 2 * radius, terminal ? radius / 6 : radius,
+            !read || edges_only_ ? "#fff"
+            : valued_            ? scales_[0].colour(value)
+                                 : blue,
             terminal ? ink : muted,
             terminal ? 1.5
             : read   ? 0.7
@@ -176,9 +183,10 @@ private:
         const Point first =
             at + away * gap + Point(0, valued_ ? 11 * away.imag() - 3 : 5 * away.imag() + 4);
         return label(first, shorten(name, 14), anchor, ink, haloed) +
-               (valued_ ? label(first + Point(0, 14), quantity(value, units_[degree], 4), anchor,
-                                muted, haloed)
-                        : "");
+               (valued_ && (degree == 1 || !edges_only_)
+                    ? label(first + Point(0, 14), quantity(value, units_[degree], 4), anchor, muted,
+                            haloed)
+                    : "");
     }
 
     // Only where there is room.
@@ -227,8 +235,8 @@ private:
         constexpr double length = 96;
         const ColourScale& scale = scales_[degree];
         std::string body = label(at + Point(-6, 4), cells, "end");
-        if (scale.blank) {
-            return body + label(at + Point(0, 4), "all 0", "start");
+        if (scale.blank != nullptr) {
+            return body + label(at + Point(0, 4), scale.blank, "start");
         }
         for (int k = 0; k < steps; ++k) {
             const double value = scale.low + (scale.high - scale.low) * k / (steps - 1);
@@ -246,18 +254,22 @@ private:
     }
 
     std::string keys(double y) const {
-        const bool faces = !shapes_.faces.empty();
-        const Point first(shapes_.width / 2 - (faces ? 180 : 95), y);
+        const bool faces = !shapes_.faces.empty() && !edges_only_;
+        const Point first(shapes_.width / 2 - (faces || edges_only_ ? 180 : 95), y);
         const Point tail = first + 165.0;
-        return colour_key(first, "nodes", 0) + label(tail + Point(-6, 4), "edges", "end") +
+        return (edges_only_ ? "" : colour_key(first, "nodes", 0)) +
+               label(tail + Point(-6, 4), "edges", "end") +
                arrow({0, tail, tail + 22.0, tail + 44.0}, 1) +
-               label(tail + Point(22, 21), quantity(scales_[1].high, units_[1])) +
+               label(tail + Point(22, 21), scales_[1].blank != nullptr
+                                               ? scales_[1].blank
+                                               : quantity(scales_[1].high, units_[1])) +
                (faces ? colour_key(tail + 110.0, "faces", 2) : "");
     }
 
     const Network& network_;
     const NetworkShapes& shapes_;
     Units units_;
+    bool edges_only_;
     std::vector<std::string> names_;
     std::size_t first_face_;
     double radius_;
@@ -269,8 +281,8 @@ private:
 
 std::vector<Picture> draw_frames(const Network& network, const NetworkShapes& shapes,
                                  const std::vector<Panel>& panels, const Units& units,
-                                 bool about_zero) {
-    Painter painter(network, shapes, units);
+                                 bool about_zero, bool edges_only) {
+    Painter painter(network, shapes, units, edges_only);
     painter.fit_scales(panels, about_zero);
     std::vector<Picture> pictures(panels.size());
     std::transform(panels.begin(), panels.end(), pictures.begin(),
@@ -278,13 +290,13 @@ std::vector<Picture> draw_frames(const Network& network, const NetworkShapes& sh
     return pictures;
 }
 
-Picture draw_wiring(const Network& network, const NetworkShapes& shapes, const std::string& title,
-                    const std::vector<bool>& wired) {
-    Panel panel{title};
+Picture draw_wiring(const Network& network, const NetworkShapes& shapes,
+                    const std::vector<bool>& wired, bool edges_only) {
+    Panel panel;
     for (const bool has_sensor : wired) {
         panel.frame.push_back(has_sensor ? 0 : NAN);
     }
-    return Painter(network, shapes, {}).paint(panel);
+    return Painter(network, shapes, {}, edges_only).paint(panel);
 }
 
-} // namespace diracflow::io::svg
+} // namespace diracflow::report::svg

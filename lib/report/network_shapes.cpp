@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace diracflow::io::svg {
+namespace diracflow::report::svg {
 namespace {
 
 constexpr std::size_t most_shapes = 5000;
@@ -176,4 +176,4 @@ NetworkShapes::NetworkShapes(const Network& network, const std::vector<Point>& p
     faces = face_shapes(network, edges);
 }
 
-} // namespace diracflow::io::svg
+} // namespace diracflow::report::svg

@@ -3,7 +3,7 @@
 
 #include "report/layout.hpp"
 
-namespace diracflow::io::svg {
+namespace diracflow::report::svg {
 
 // A quadratic curve. Only parallel edges bend.
 struct EdgeShape {
@@ -35,4 +35,4 @@ struct NetworkShapes {
     std::vector<FaceShape> faces;
 };
 
-} // namespace diracflow::io::svg
+} // namespace diracflow::report::svg

@@ -1,5 +1,4 @@
 // Each channel's noise before and after the filter.
-#include "network/wiring.hpp"
 #include "report/chart.hpp"
 #include "report/sections.hpp"
 
@@ -7,40 +6,53 @@
 
 #include <algorithm>
 
-namespace diracflow::io::html {
+namespace diracflow::report {
 namespace {
 
 constexpr std::size_t most_charted_channels = 1500;
 constexpr std::size_t most_listed_channels = 3000;
 constexpr std::size_t most_unfolded_rows = 20;
 
-// What is measured replaces what is only declared.
+std::vector<double> of_outputs(const Report& report, const std::vector<double>& by_channel) {
+    std::vector<double> values;
+    for (const std::size_t channel : report.wiring.outputs) {
+        values.push_back(by_channel[channel]);
+    }
+    return values;
+}
+
+// Each series has a value an output. What is measured replaces what is only declared.
 std::vector<svg::Series> noise_series(const Report& report) {
-    const Description& plan = report.description;
+    const std::vector<double>& predicted = report.description.standard_errors;
     std::vector<svg::Series> all;
-    if (has_truth(report)) {
-        all.push_back({"before", svg::orange, svg::Mark::dots, {}, report.replay->error_before});
-        all.push_back({"after", svg::blue, svg::Mark::dots, {}, report.replay->error_after});
-        if (has_sigmas(report) && !plan.standard_errors.empty()) {
-            all.push_back({"predicted", svg::muted, svg::Mark::rings, {}, plan.standard_errors});
-            std::swap(all[1], all[2]);
+    const auto add = [&](const char* name, const char* colour, svg::Mark mark,
+                         const std::vector<double>& values) {
+        if (std::any_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); })) {
+            all.push_back({name, colour, mark, {}, values});
         }
+    };
+    if (has_truth(report)) {
+        add("before", svg::orange, svg::Mark::dots,
+            of_outputs(report, report.replay->error_before));
+        if (has_sigmas(report)) {
+            add("predicted", svg::muted, svg::Mark::rings, predicted);
+        }
+        add("after", svg::blue, svg::Mark::dots, of_outputs(report, report.replay->error_after));
         return all;
     }
-    const Wiring wiring = wire(plan.network, plan.options);
-    std::vector<double> sigmas(plan.outputs.size(), NAN);
+    const Wiring& wiring = report.wiring;
+    std::vector<double> sigmas(wiring.channel_count(), NAN);
     for (std::size_t input = 0; input < wiring.size(); ++input) {
-        sigmas[wiring.channels[input]] = wiring.unit(input);
+        double& sigma = sigmas[wiring.channels[input]];
+        sigma = std::fmin(sigma, wiring.unit(input));
     }
-    if (has_sigmas(report) || !plan.standard_errors.empty()) {
-        all.push_back({"before", svg::orange, svg::Mark::dots, {}, sigmas});
+    if (has_sigmas(report) || !predicted.empty()) {
+        add("before", svg::orange, svg::Mark::dots, of_outputs(report, sigmas));
     }
-    if (report.replay && (has_sigmas(report) || all.empty())) {
-        all.push_back({"removed", svg::muted, svg::Mark::rings, {}, report.replay->removed});
+    if (report.replay && (has_sigmas(report) || predicted.empty())) {
+        add("removed", svg::muted, svg::Mark::rings, of_outputs(report, report.replay->removed));
     }
-    if (!plan.standard_errors.empty()) {
-        all.push_back({"after", svg::blue, svg::Mark::dots, {}, plan.standard_errors});
-    }
+    add("after", svg::blue, svg::Mark::dots, predicted);
     return all;
 }
 
@@ -76,15 +88,17 @@ std::string unit_for(const Report& report, std::size_t degree) {
 }
 
 svg::Picture noise_chart(const Report& report, const std::vector<svg::Series>& all,
-                         std::size_t degree, std::size_t first, std::size_t count) {
+                         std::size_t degree, const std::vector<std::size_t>& outputs,
+                         double width) {
+    const std::size_t count = outputs.size();
     constexpr std::array titles{"Nodes", "Edges", "Faces"};
     const std::size_t stride = (count - 1) / most_charted_channels + 1;
     svg::Chart chart{titles[degree], {}, {"", unit_for(report, degree), false, 0}};
-    chart.width = report.description.network.faces().empty() ? half_width : third_width;
+    chart.width = width;
     chart.height = 300;
     const bool named = 28 * static_cast<double>(count) <= chart.width;
     for (std::size_t k = 0; named && k < count; ++k) {
-        chart.x.names.push_back(report.description.outputs[first + k]);
+        chart.x.names.push_back(report.description.outputs[outputs[k]]);
     }
 
     if (!named) {
@@ -95,8 +109,8 @@ svg::Picture noise_chart(const Report& report, const std::vector<svg::Series>& a
         svg::Series& series =
             chart.series.emplace_back(svg::Series{whole.name, whole.colour, whole.mark});
         for (std::size_t k = 0; k < count; k += stride) {
-            series.x.push_back(static_cast<double>(named ? k : first + k + 1));
-            series.y.push_back(whole.y[first + k]);
+            series.x.push_back(static_cast<double>(named ? k : outputs[k] + 1));
+            series.y.push_back(whole.y[outputs[k]]);
         }
     }
     return svg::draw(chart);
@@ -104,8 +118,8 @@ svg::Picture noise_chart(const Report& report, const std::vector<svg::Series>& a
 
 std::string noise_table(const Report& report, const std::vector<svg::Series>& all) {
     const Description& plan = report.description;
-    std::vector<bool> unchecked(plan.outputs.size());
-    const Wiring wiring = wire(plan.network, plan.options);
+    std::vector<bool> unchecked(report.channels.size());
+    const Wiring& wiring = report.wiring;
     for (const std::size_t input : plan.unchecked) {
         unchecked[wiring.channels[input]] = true;
     }
@@ -118,9 +132,9 @@ std::string noise_table(const Report& report, const std::vector<svg::Series>& al
     for (std::size_t k = 0; k < count; ++k) {
         rows += fmt::format("<tr><td><small>{}</small>", k + 1) +
                 svg::escape(svg::shorten(plan.outputs[k], 80)) +
-                (unchecked[k] ? " · no other sensor checks it" : "") + "</td>";
+                (unchecked[wiring.outputs[k]] ? " · no other sensor checks it" : "") + "</td>";
         for (const svg::Series& series : all) {
-            const std::string unit = unit_for(report, degree_of(plan.network, k));
+            const std::string unit = unit_for(report, wiring.degree(wiring.outputs[k]));
             rows += "<td>" + svg::escape(svg::quantity(series.y[k], unit)) + "</td>";
         }
         rows += "</tr>\n";
@@ -135,19 +149,18 @@ std::string noise_table(const Report& report, const std::vector<svg::Series>& al
 } // namespace
 
 std::string noise_section(const Report& report) {
-    const Network& network = report.description.network;
     const std::vector<svg::Series> all = noise_series(report);
-    const std::array counts{network.nodes().size(), network.edges().size(), network.faces().size()};
+    std::map<std::size_t, std::vector<std::size_t>> by_degree;
+    for (std::size_t k = 0; k < report.wiring.outputs.size(); ++k) {
+        by_degree[report.wiring.degree(report.wiring.outputs[k])].push_back(k);
+    }
+    const double width = std::array{full_width, half_width, third_width}[by_degree.size() - 1];
     std::vector<svg::Picture> charts;
-    std::size_t first = 0;
-    for (std::size_t degree = 0; degree < counts.size() && !all.empty();
-         first += counts[degree++]) {
-        if (counts[degree] != 0) {
-            charts.push_back(noise_chart(report, all, degree, first, counts[degree]));
-        }
+    for (const auto& [degree, outputs] : by_degree) {
+        charts.push_back(noise_chart(report, all, degree, outputs, width));
     }
     return section("Noise in each channel", noise_lead(report),
                    all.empty() ? "" : figures(charts) + noise_table(report, all));
 }
 
-} // namespace diracflow::io::html
+} // namespace diracflow::report

@@ -9,8 +9,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace diracflow::io {
-namespace html {
+namespace diracflow::report {
 namespace {
 
 constexpr const char* style_sheet = R"(
@@ -118,6 +117,12 @@ std::string summary(const Report& report) {
         network.faces().empty() ? "" : " and " + count_of(network.faces().size(), "face"),
         name_of(plan.options.filter), parameters_of(plan.options),
         definition_of(plan.options.filter).purpose);
+    if (const std::size_t known = report.wiring.known.size(); known != 0) {
+        body += fmt::format(" It is given {}.", count_of(known, "known value"));
+    }
+    if (report.wiring.has_delays()) {
+        body += " It corrects for the sensors being read one after another.";
+    }
     body += " A frame is one reading from every sensor";
     if (report.replay) {
         body += fmt::format("; the recording <code>{}</code> has {}",
@@ -176,8 +181,6 @@ std::string memory_section(const Report& report) {
             "</table>\n");
 }
 
-} // namespace html
-
 std::string report_page(const Report& report) {
     return fmt::format(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
@@ -186,9 +189,9 @@ std::string report_page(const Report& report) {
         "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
         "<title>{} · diracflow report</title>\n<style>{}</style>\n</head>\n<body>\n<main>\n"
         "{}{}{}{}{}{}</main>\n</body>\n</html>\n",
-        svg::escape(report.plan_name), html::style_sheet, html::summary(report),
-        html::network_section(report), html::trace_section(report), html::noise_section(report),
-        html::spectrum_section(report), html::memory_section(report));
+        svg::escape(report.plan_name), style_sheet, summary(report), network_section(report),
+        trace_section(report), noise_section(report), spectrum_section(report),
+        memory_section(report));
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::report

@@ -4,12 +4,14 @@
 #include "analysis/spectrum.hpp"
 #include "report/network_picture.hpp"
 
-namespace diracflow::io {
+namespace diracflow::report {
 
 struct Report {
     std::string plan_name;
     std::string recording_name;
     Description description;
+    Wiring wiring;
+    std::vector<std::string> channels; // the names of the wiring's
     std::optional<Replay> replay;
     std::size_t frame = 0;              // the one to draw; it has a result
     std::optional<std::size_t> channel; // the one to trace; else a typical one
@@ -21,4 +23,4 @@ struct Report {
 // The page has no script, and loads nothing.
 std::string report_page(const Report& report);
 
-} // namespace diracflow::io
+} // namespace diracflow::report

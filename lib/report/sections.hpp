@@ -3,7 +3,7 @@
 
 #include "report/report.hpp"
 
-namespace diracflow::io::html {
+namespace diracflow::report {
 
 std::string network_section(const Report& report);
 std::string trace_section(const Report& report);
@@ -27,13 +27,7 @@ inline bool has_truth(const Report& report) {
 }
 
 inline bool has_sigmas(const Report& report) {
-    return report.description.options.sensors.front().sigma > 0;
+    return report.wiring.has_sigmas;
 }
 
-// 0 for a node, 1 for an edge and 2 for a face.
-inline std::size_t degree_of(const Network& network, std::size_t channel) {
-    return (channel >= network.nodes().size() ? 1 : 0) +
-           (channel >= network.nodes().size() + network.edges().size() ? 1 : 0);
-}
-
-} // namespace diracflow::io::html
+} // namespace diracflow::report

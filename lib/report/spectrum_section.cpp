@@ -5,10 +5,9 @@
 
 #include <algorithm>
 
-namespace diracflow::io::html {
+namespace diracflow::report {
 namespace {
 
-constexpr std::array sector_names{"nodes and edges", "edges and faces"};
 constexpr std::array sector_colours{svg::blue, svg::purple};
 
 // `sector` 0 takes both.
@@ -23,12 +22,19 @@ svg::Series series_of_lines(svg::Series series, const Spectrum& spectrum, int se
     return series;
 }
 
-svg::Axis eigenvalue_axis() {
-    return {"← anti-aligned  ·  eigenvalue  ·  aligned →"};
+svg::Axis eigenvalue_axis(const Report& report) {
+    return {report.wiring.edges_only ? "← smooth  ·  singular value  ·  rough →"
+                                     : "← anti-aligned  ·  eigenvalue  ·  aligned →"};
 }
 
-svg::Picture gain_chart(const Spectrum& spectrum, double width) {
-    svg::Chart chart{"What the filter lets through", eigenvalue_axis(), {"gain", "", false, 0, 1}};
+svg::Picture gain_chart(const Report& report, double width) {
+    const Spectrum& spectrum = report.spectrum;
+    const std::array sector_names =
+        report.wiring.edges_only
+            ? std::array{"gradients", "curls"}
+            : std::array{"modes of nodes and edges", "modes of edges and faces"};
+    svg::Chart chart{
+        "What the filter lets through", eigenvalue_axis(report), {"gain", "", false, 0, 1}};
     chart.width = width;
     for (const GainCurve& curve : spectrum.curves) {
         chart.series.push_back({spectrum.lines.empty() ? sector_names[curve.sector - 1] : "",
@@ -37,9 +43,9 @@ svg::Picture gain_chart(const Spectrum& spectrum, double width) {
                                 curve.eigenvalues, curve.gains});
     }
     for (const int sector : {1, 2}) {
-        svg::Series dots = series_of_lines({std::string("modes of ") + sector_names[sector - 1],
-                                            sector_colours[sector - 1], svg::Mark::dots},
-                                           spectrum, sector, &SpectralLine::gain);
+        svg::Series dots =
+            series_of_lines({sector_names[sector - 1], sector_colours[sector - 1], svg::Mark::dots},
+                            spectrum, sector, &SpectralLine::gain);
         if (!dots.x.empty()) {
             chart.series.push_back({"", dots.colour, svg::Mark::rug, dots.x});
             chart.series.push_back(std::move(dots));
@@ -49,22 +55,27 @@ svg::Picture gain_chart(const Spectrum& spectrum, double width) {
 }
 
 svg::Picture content_chart(const Report& report) {
-    return svg::draw({"What the recording holds",
-                      eigenvalue_axis(),
-                      {has_sigmas(report) ? "size, in sigmas" : "size", "", true},
-                      {series_of_lines({"as read", svg::orange, svg::Mark::rings}, report.spectrum,
-                                       0, &SpectralLine::read),
-                       series_of_lines({"filtered", svg::blue, svg::Mark::dots}, report.spectrum, 0,
-                                       &SpectralLine::filtered)}});
+    return svg::draw(
+        {"What the recording holds",
+         eigenvalue_axis(report),
+         {has_sigmas(report) && !report.wiring.edges_only ? "size, in sigmas" : "size", "", true},
+         {series_of_lines({"as read", svg::orange, svg::Mark::rings}, report.spectrum, 0,
+                          &SpectralLine::read),
+          series_of_lines({"filtered", svg::blue, svg::Mark::dots}, report.spectrum, 0,
+                          &SpectralLine::filtered)}});
 }
 
 std::string spectrum_lead(const Report& report) {
     const FilterKind filter = report.description.options.filter;
     std::string lead =
-        "As a sound is a sum of tones, a frame is a sum of modes: the eigenvectors of "
-        "the network's Dirac operator. Smooth modes lie near 0 and rough ones far "
-        "from it. In an anti-aligned mode the flow runs from high to low, as current "
-        "does in a resistor; in an aligned one it runs uphill. ";
+        report.wiring.edges_only
+            ? "A flow is a sum of modes: the eigenvectors of the network's Hodge Laplacian. Each "
+              "is a gradient of values on the nodes or a circulation round faces. What circles the "
+              "network's holes is neither, and is not shown. "
+            : "A frame is a sum of modes: the eigenvectors of "
+              "the network's Dirac operator. Smooth modes lie near 0 and rough ones far "
+              "from it. In an anti-aligned mode the flow runs from high to low, as current "
+              "does in a resistor; in an aligned one it runs uphill. ";
     if (report.spectrum.lines.empty()) {
         lead += report.description.network.edges().empty()
                     ? "This network has no edges, and so no such modes."
@@ -89,10 +100,15 @@ std::string spectrum_lead(const Report& report) {
 
 std::string spectrum_section(const Report& report) {
     const Spectrum& spectrum = report.spectrum;
-    const bool content = report.replay && !spectrum.lines.empty();
+    if (report.wiring.edges_only && is_circuit_filter(report.description.options.filter)) {
+        return "";
+    }
+    const bool content =
+        std::any_of(spectrum.lines.begin(), spectrum.lines.end(),
+                    [](const SpectralLine& line) { return std::isfinite(line.read); });
     std::vector<svg::Picture> charts;
     if (!spectrum.lines.empty() || !spectrum.curves.empty()) {
-        charts.push_back(gain_chart(spectrum, content ? half_width : full_width));
+        charts.push_back(gain_chart(report, content ? half_width : full_width));
     }
     if (content) {
         charts.push_back(content_chart(report));
@@ -101,4 +117,4 @@ std::string spectrum_section(const Report& report) {
                    charts.empty() ? "" : figures(charts));
 }
 
-} // namespace diracflow::io::html
+} // namespace diracflow::report

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-namespace diracflow::io::svg {
+namespace diracflow::report::svg {
 namespace {
 
 std::string blend(const std::array<unsigned, 5>& stops, double t) {
@@ -122,4 +122,4 @@ std::string segment(Point from, Point to, const char* colour, double width) {
                        xy(to), colour, width);
 }
 
-} // namespace diracflow::io::svg
+} // namespace diracflow::report::svg

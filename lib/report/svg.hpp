@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace diracflow::io::svg {
+namespace diracflow::report::svg {
 
 // Told apart with any common colour blindness.
 inline constexpr const char* ink = "#1d2733";
@@ -49,4 +49,4 @@ std::string label(Point at, const std::string& text, const char* anchor = "middl
 std::string heading(const std::string& text);
 std::string segment(Point from, Point to, const char* colour, double width = 1);
 
-} // namespace diracflow::io::svg
+} // namespace diracflow::report::svg

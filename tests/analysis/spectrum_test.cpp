@@ -11,6 +11,10 @@
 namespace diracflow::test {
 namespace {
 
+using report::lay_out;
+using report::patch_to_draw;
+using report::Point;
+
 Spectrum spectrum_for(const Network& network, const DesignOptions& options) {
     const Buffer plan = design(network, options);
     return spectrum_of(plan, describe(plan), nullptr, 0);
