@@ -25,7 +25,8 @@ private:
     Filter<float> filter_;
 };
 
-// |truth - estimate| / |truth - readings|
+// |truth - estimate| / |truth - readings|. The paper's formula has the readings in place of the
+// truth, which would make its denominator 0.
 double error_left(const SimulatedFrame& frame, const std::vector<double>& estimate);
 
 struct ErrorCurves {
