@@ -1,6 +1,8 @@
 // Scores the `dirac` filter on a recording, over a grid of gamma and z.
 #pragma once
 
+#include "analysis/tuning_result.hpp"
+
 #include <diracflow/design/network.hpp>
 #include <diracflow/design/options.hpp>
 
@@ -12,19 +14,6 @@ struct TuningGrid {
 
     std::vector<double> gammas;
     std::vector<double> zs;
-};
-
-struct TuningPoint {
-    double gamma = 0;
-    double z = 0;
-    double error = 0; // the root-mean-square error after the filter, over that before it
-};
-
-struct Tuning {
-    std::vector<TuningPoint> points; // but for those where Q is negative on the spectrum
-    TuningPoint best;
-    std::size_t frames = 0; // that were scored
-    std::size_t filled = 0; // missing readings in them
 };
 
 // `readings` has a row a frame with a value an input, as logged and NaN where missing. `truth` has

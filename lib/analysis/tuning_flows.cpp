@@ -137,15 +137,6 @@ double risk_share(HatMatrix& hat, const std::vector<FlowFrame>& frames) {
 
 } // namespace
 
-void check_risk(double raw, double filtered) {
-    if (!std::isfinite(raw) || !std::isfinite(filtered)) {
-        throw Error("the readings are too large for double precision");
-    }
-    if (!(raw > 0)) {
-        throw Error("the readings equal the truth: there is no noise to remove");
-    }
-}
-
 Tuning tune_flows(const Network& network, const Wiring& wiring, DesignOptions options,
                   const std::vector<double>& gammas,
                   const std::vector<std::vector<double>>& readings,
