@@ -1,7 +1,7 @@
 # cmake -DOUTPUT=<file.cpp> -DFILES=<list> -P embed_runtime.cmake
-# Writes the definition of io::runtime_sources(), which `export --with-runtime` copies out.
+# Writes the definition of codegen::runtime_sources(), which `export --with-runtime` copies out.
 set(text "#include \"codegen/c_sources.hpp\"\n\n")
-string(APPEND text "std::vector<diracflow::io::SourceFile> diracflow::io::runtime_sources() {\n"
+string(APPEND text "std::vector<diracflow::codegen::SourceFile> diracflow::codegen::runtime_sources() {\n"
                    "    return {\n")
 foreach(file IN LISTS FILES)
     cmake_path(GET file FILENAME name)

@@ -187,7 +187,7 @@ std::vector<SourceFile> c_sources(const Buffer& plan, const ExportOptions& optio
     std::vector<SourceFile> files{{options.name + ".h", header_text(job)},
                                   {options.name + ".c", source_text(job)}};
     if (options.with_runtime) {
-        for (SourceFile& file : io::runtime_sources()) {
+        for (SourceFile& file : runtime_sources()) {
             files.push_back(std::move(file));
         }
     }

@@ -17,13 +17,7 @@ struct ExportOptions {
 // NAME.h and NAME.c, and then the runtime if it is asked for. They depend on the arguments alone.
 std::vector<SourceFile> c_sources(const Buffer& plan, const ExportOptions& options);
 
-} // namespace diracflow::codegen
-
-namespace diracflow::io {
-
-using codegen::SourceFile;
-
 // The runtime's sources and public headers, as this program was built from them.
 std::vector<SourceFile> runtime_sources();
 
-} // namespace diracflow::io
+} // namespace diracflow::codegen

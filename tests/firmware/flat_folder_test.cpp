@@ -61,7 +61,7 @@ Outcome run_on_m4f(const Sandbox& sandbox) {
 void check_m4f_flags(const std::string& flags) {
     const Sandbox sandbox;
     const Trials trials = everyday_trials();
-    codegen::write_sources(sandbox.path("flat"), io::runtime_sources());
+    codegen::write_sources(sandbox.path("flat"), codegen::runtime_sources());
     write_trials(sandbox, "plans", trials);
     build_for_m4f(sandbox, fmt::format("{1} -fno-exceptions '-I{0}' '{0}/main.cpp' "
                                        "'{0}/exercise.cpp' plans/trials.c",
