@@ -1,195 +1,190 @@
-// The forms of `ohm` and `kirchhoff`, their health limits, and how a finished one is measured.
+// The forms of `ohm`, `kirchhoff` and `balance`, their health limits, and what they say of a plan.
 #include "design/circuit_forms.hpp"
 
-#include "base/option_names.hpp"
-#include "base/random.hpp"
-#include "estimation/circuit_model.hpp"
-#include "plan/runner.hpp"
+#include "base/chi_square.hpp"
+#include "base/text.hpp"
+#include "design/circuit_trial.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
+#include <memory>
 
 namespace diracflow {
 namespace {
 
-constexpr double tolerated_sigmas = 0.02;
+// The share of healthy frames that each of the two tests flags, so 1 in 1,000 for both at most.
+constexpr double false_alarms = 0.5e-3;
 
-// The value that chi-square exceeds in one frame of a thousand (Wilson and Hilferty).
-double chi2_limit(double dof) {
-    constexpr double normal_quantile = 3.09;
-    const double spread = 2 / (9 * std::max(dof, 1.0));
-    return dof * std::pow(1 - spread + normal_quantile * std::sqrt(spread), 3);
-}
-
-// The square that the largest of so many normal deviates exceeds in one frame of a thousand.
-double outlier_limit(double count) {
-    double z = 3;
-    while (count * std::erfc(z / std::sqrt(2.0)) > 1e-3) {
-        z += 0.01;
+const Estimator& require_freedom(const Problem& problem, const Estimator& estimator) {
+    if (estimator.freedom() == 0 && problem.wiring.known.empty()) {
+        throw OptionError(fmt::format("{}, {} makes every value 0: name the nodes where current "
+                                      "enters with Network::mark_terminal",
+                                      problem.options.filter == FilterKind::balance
+                                          ? "with no loop and no two terminals"
+                                          : "with ground as the only terminal",
+                                      name_of(problem.options.filter)));
     }
-    return z * z;
+    problem.progress("computing standard errors");
+    return estimator;
 }
 
-class CircuitFilter {
-public:
+struct CircuitFilter {
     explicit CircuitFilter(const Problem& posed)
-        : problem(posed),
-          estimator(posed.network, posed.wiring, posed.options.filter == FilterKind::kirchhoff) {
-        if (estimator.freedom() == 0) {
-            throw OptionError("with ground as the only terminal, kirchhoff makes every value 0: "
-                              "name the nodes where current enters with Network::mark_terminal");
-        }
-        problem.progress("computing standard errors");
-        variances_ = estimator.variances();
-        for (std::size_t k = 0; k < problem.wiring.size(); ++k) {
-            const double sigma = problem.wiring.unit(k);
-            redundancy_.push_back(
-                std::max(0.0, 1 - variances_[problem.wiring.channels[k]] / (sigma * sigma)));
-        }
-    }
+        : problem(posed), estimator(posed.network, posed.wiring, posed.options.filter),
+          trial(posed, require_freedom(posed, estimator)) {}
 
     const Problem& problem;
     const Estimator estimator;
-
-    void add_health(StageBuilder& builder) const {
-        format::Header& header = builder.header;
-        header.redundancy = builder.store_samples(redundancy_);
-        header.dof = static_cast<std::uint32_t>(redundancy_.size() - estimator.freedom());
-        std::vector<float> limits;
-        for (std::size_t missing = 0; missing <= problem.options.max_dropouts; ++missing) {
-            limits.push_back(
-                static_cast<float>(chi2_limit(header.dof - static_cast<double>(missing))));
-        }
-        header.chi2_limits = builder.store_floats(limits);
-        header.outlier_limit =
-            static_cast<float>(outlier_limit(static_cast<double>(redundancy_.size())));
-    }
-
-    // Noise alone shows how exact H is, and so how small a pivot can be believed. Source values
-    // are not known, so signals are tried at the full scale of a good converter.
-    Trial run_trial(const Buffer& plan, bool corrects) const {
-        constexpr double full_scale = 16384; // sigmas
-        Runner runner(plan, DIRACFLOW_KERNEL_PLAIN);
-        Random random(5);
-        const Numbers tolerances = output_units();
-        const Numbers rest =
-            picked(estimator.estimate(Numbers(redundancy_.size(), 0)), problem.wiring.channels);
-        Trial trial;
-        double on_noise = 0;
-        for (int frame = 0; frame < 6; ++frame) {
-            Numbers values = lawful_values(random, frame % 3 == 1, frame % 3 == 0 ? 0 : full_scale);
-            for (std::size_t k = 0; k < values.size(); ++k) {
-                values[k] += rest[k] + problem.wiring.unit(k) * random.normal();
-            }
-            const Numbers result = runner.process(problem.readings(values));
-            const Numbers expected = estimator.estimate(values);
-            double error = runner.status() == DIRACFLOW_OK ? 0 : HUGE_VAL;
-            for (std::size_t k = 0; k < result.size(); ++k) {
-                error = std::max(error, std::abs(result[k] - expected[k]) / tolerances[k]);
-            }
-            trial.error = std::max(trial.error, error);
-            on_noise = std::max(on_noise, frame % 3 == 0 ? error : 0);
-        }
-        const bool single = problem.options.precision == Precision::f32;
-        // A correction's error grows when readings are missing, so it gets less room. The error on
-        // noise limits which dropouts can be estimated, so it gets least.
-        const double accepted = corrects ? tolerated_sigmas / 5 : tolerated_sigmas;
-        trial.excess = std::max(trial.error / accepted, on_noise / 5e-5) * (single ? 1 : 1e4);
-        trial.pivot_error = std::clamp(10 * on_noise, single ? 1e-5 : 1e-10, 0.05);
-        // An error in the residual puts a filled reading error / sqrt(pivot) standard errors out,
-        // which must stay under a fifth. A projection's residual holds the outputs' rounding.
-        const double amplified = std::pow(5 * (corrects ? on_noise : trial.error), 2);
-        trial.pivot_floor = std::clamp(amplified, single ? 1e-8 : 1e-11, 0.05);
-        return trial;
-    }
-
-    void describe_noise(const Buffer& plan, Description& description) const {
-        description.noise_left = std::sqrt(static_cast<double>(estimator.freedom()) /
-                                           static_cast<double>(redundancy_.size()));
-        for (const double variance : variances_) {
-            description.standard_errors.push_back(std::sqrt(variance));
-        }
-        for (std::size_t k = 0; k < redundancy_.size(); ++k) {
-            if (redundancy_[k] <= header_of(plan).pivot_floor + header_of(plan).pivot_error) {
-                description.unchecked.push_back(k);
-            }
-        }
-        const auto& nodes = problem.network.nodes();
-        if (problem.options.filter == FilterKind::kirchhoff &&
-            std::none_of(nodes.begin(), nodes.end(), [](const Node& n) { return n.terminal; })) {
-            description.warnings.emplace_back("the network has no terminals, so no current can "
-                                              "enter it: name them with Network::mark_terminal");
-        }
-        if (!problem.network.resistive()) {
-            description.warnings.emplace_back("the network gives no resistances, so its weights "
-                                              "(1 by default) are taken as conductances");
-        }
-    }
-
-private:
-    // A sensor's sigma. Without one: the standard error, or the sigma of its kind if that is more.
-    Numbers output_units() const {
-        Numbers units;
-        for (const std::size_t count : problem.cells()) {
-            const std::size_t first = units.size();
-            const double typical = median_sigma(problem.wiring, first, first + count);
-            const double floor =
-                typical > 0 ? typical : std::sqrt(median_of(sliced(variances_, first, count)));
-            for (std::size_t k = first; k < first + count; ++k) {
-                units.push_back(std::max(floor, std::sqrt(variances_[k])));
-                units.back() = units.back() > 0 ? units.back() : 1;
-            }
-        }
-        for (std::size_t k = 0; k < problem.wiring.size(); ++k) {
-            units[problem.wiring.channels[k]] = problem.wiring.unit(k);
-        }
-        return units;
-    }
-
-    // A random state, or one with every node near one potential, whose largest reading is `size`.
-    Numbers lawful_values(Random& random, bool common_mode, double size) const {
-        const Wiring& wiring = problem.wiring;
-        Numbers values(wiring.size());
-        for (std::size_t k = 0; k < values.size(); ++k) {
-            const bool node = wiring.channels[k] < problem.cells()[0];
-            values[k] = common_mode ? (node ? 1 : 0) : wiring.unit(k) * random.normal();
-        }
-        values = picked(estimator.estimate(values, false), wiring.channels);
-        double largest = 0;
-        for (std::size_t k = 0; k < values.size(); ++k) {
-            largest = std::max(largest, std::abs(values[k]) / wiring.unit(k));
-        }
-        for (double& value : values) {
-            value *= largest > 1e-6 ? size / largest : 0;
-        }
-        return values;
-    }
-
-    Numbers variances_;
-    Numbers redundancy_;
+    const CircuitTrial trial;
 };
+
+void add_health(const CircuitFilter& filter, StageBuilder& builder) {
+    format::Header& header = builder.header;
+    header.redundancy = builder.store_samples(filter.estimator.redundancies());
+    header.dof = static_cast<std::uint32_t>(filter.estimator.residual_freedom());
+    std::vector<float> limits;
+    for (std::size_t missing = 0; missing <= filter.problem.options.max_dropouts; ++missing) {
+        const double dof = std::max(0.0, header.dof - static_cast<double>(missing));
+        limits.push_back(static_cast<float>(chi_square_limit(false_alarms, dof)));
+    }
+    header.chi2_limits = builder.store_floats(limits);
+    // The largest of the squared normalized residuals, with Bonferroni's correction.
+    header.outlier_limit = static_cast<float>(
+        chi_square_limit(false_alarms / static_cast<double>(filter.problem.wiring.size()), 1));
+}
+
+// The nodes where the current law leaves no choice: an end of a single edge, or under an injection
+// sensor. Either is likely to be a terminal that was not declared.
+std::vector<std::string> likely_terminals(const Problem& problem) {
+    const Network& network = problem.network;
+    const std::size_t nodes = network.nodes().size();
+    std::vector<std::size_t> edges_at(nodes + 1);
+    for (const Edge& edge : network.edges()) {
+        ++edges_at[std::min(edge.from, nodes)];
+        ++edges_at[std::min(edge.to, nodes)];
+    }
+    std::unordered_set<std::string> derived;
+    for (std::size_t k = 0; k < problem.wiring.size(); ++k) {
+        if (problem.wiring.channels[k] >= problem.wiring.cell_count()) {
+            derived.insert(problem.wiring.sensors[k].channel);
+        }
+    }
+    std::vector<std::string> names;
+    for (std::size_t k = 0; k < nodes; ++k) {
+        const Node& node = network.nodes()[k];
+        // A resistor that ends nowhere is a common way to sense a potential.
+        const bool dead_end = edges_at[k] == 1 && problem.options.filter == FilterKind::balance;
+        if (!node.terminal && (dead_end || derived.count("j(" + node.name + ")") != 0)) {
+            names.push_back(node.name);
+        }
+    }
+    return names;
+}
+
+void add_model_warnings(const Problem& problem, Description& description) {
+    const FilterKind filter = problem.options.filter;
+    const auto& nodes = problem.network.nodes();
+    std::vector<std::string>& warnings = description.warnings;
+    if (filter == FilterKind::kirchhoff &&
+        std::none_of(nodes.begin(), nodes.end(), [](const Node& node) { return node.terminal; })) {
+        warnings.emplace_back("the network has no terminals, so no current can enter it: name them "
+                              "with Network::mark_terminal");
+    } else if (const auto names = likely_terminals(problem);
+               filter != FilterKind::ohm && !names.empty()) {
+        warnings.push_back("no current is taken to enter or leave at " + list_text(names) +
+                           ". If some does, say so with Network::mark_terminal");
+    }
+    if (filter != FilterKind::balance && !problem.network.resistive()) {
+        warnings.emplace_back("the network gives no resistances, so its weights (1 by default) are "
+                              "taken as conductances. For conservation alone, use "
+                              "options.filter = balance");
+    }
+    if (problem.wiring.has_delays() && description.noise_left > 1) {
+        warnings.emplace_back(
+            "the sensors are too few to tell the state from its rate of change, so the result is "
+            "noisier than the readings. Count the delays from the middle of the scan, add sensors, "
+            "or leave the delays out if the signals are slow");
+    }
+}
+
+void describe_noise(const CircuitFilter& filter, const Buffer& plan, Description& description) {
+    const Wiring& wiring = filter.problem.wiring;
+    const Numbers& variances = filter.estimator.variances();
+    for (const std::size_t channel : wiring.outputs) {
+        description.standard_errors.push_back(std::sqrt(variances[channel]));
+    }
+    const format::Header& header = header_of(plan);
+    double squares = 0;
+    for (std::size_t k = 0; k < wiring.size(); ++k) {
+        squares += variances[wiring.channels[k]] / (wiring.unit(k) * wiring.unit(k));
+        if (filter.estimator.redundancies()[k] <= header.pivot_floor + header.pivot_error) {
+            description.unchecked.push_back(k);
+        }
+    }
+    description.noise_left = std::sqrt(squares / static_cast<double>(wiring.size()));
+    add_model_warnings(filter.problem, description);
+}
 
 struct CircuitMethod {
     Engine engine;
     const char* name;
-    void (*build)(const Problem&, const Estimator&, int passes, StageBuilder&, bool sketch);
+    void (*build)(const CircuitJob&, StageBuilder&);
     bool corrects = true; // as opposed to projecting
+    int most_passes = 3;
+    bool direct = false; // see CircuitJob
 };
 
 Form circuit_form(const std::shared_ptr<const CircuitFilter>& filter, CircuitMethod method,
-                  int passes) {
+                  int passes = 1) {
     Form form{method.engine,
-              passes == 1 ? method.name : fmt::format("{} in {} passes", method.name, passes),
+              (method.direct ? "gain matrix, checked by the " : "") +
+                  (passes == 1 ? method.name : fmt::format("{} in {} passes", method.name, passes)),
               [=](StageBuilder& builder, bool sketch) {
-                  filter->add_health(builder);
-                  method.build(filter->problem, filter->estimator, passes, builder, sketch);
+                  add_health(*filter, builder);
+                  method.build({filter->problem, filter->estimator, passes, method.direct, sketch},
+                               builder);
               },
-              [=](const Buffer& plan) { return filter->run_trial(plan, method.corrects); }};
-    if (passes < 3) {
+              [=](const Buffer& plan) {
+                  return filter->trial.run(plan, method.corrects && !method.direct);
+              }};
+    if (passes < method.most_passes) {
         form.refinement = [=] { return circuit_form(filter, method, passes + 1); };
     }
     return form;
+}
+
+std::vector<CircuitMethod> circuit_methods(const CircuitFilter& filter) {
+    const Problem& problem = filter.problem;
+    const Wiring& wiring = problem.wiring;
+    std::vector<CircuitMethod> methods;
+    if (problem.options.filter != FilterKind::ohm && filter.estimator.freedom() != 0) {
+        // A second pass needs H H = H, which priors spoil.
+        const bool priors = wiring.has_delays() ||
+                            std::any_of(wiring.known.begin(), wiring.known.end(),
+                                        [](const Sensor& known) { return known.sigma != 0; });
+        methods.push_back(
+            {Engine::spectral, "thin basis", build_thin_basis, false, priors ? 1 : 3});
+    }
+    methods.push_back({Engine::spectral, "precomputed inverse", build_precomputed_inverse});
+    methods.push_back({Engine::sparse, "sparse factor", build_sparse_factor});
+    if (problem.options.outputs.empty()) {
+        return methods;
+    }
+    // The direct forms cost the same for each frame, so the first that is accurate wins. A dense
+    // matrix that only health and dropouts use is worth its room only while it is small.
+    constexpr std::size_t most_idle_modes = 32;
+    const bool small = wiring.cell_count() <= most_idle_modes;
+    for (CircuitMethod method : std::vector(methods)) {
+        method.direct = true;
+        if (method.engine == Engine::sparse || problem.options.engine == Engine::spectral ||
+            small || (!method.corrects && filter.estimator.freedom() <= most_idle_modes)) {
+            methods.push_back(method);
+        }
+    }
+    return methods;
 }
 
 } // namespace
@@ -198,30 +193,23 @@ Family circuit_family(const Problem& problem) {
     if (!problem.wiring.has_sigmas) {
         throw OptionError(fmt::format(
             "{} weighs each reading by its sigma, the standard deviation of its sensor's noise. "
-            "Give them as in options.sigma_node = 10e-3 options.sigma_edge = 5e-6 (here 10 mV and "
-            "5 uA), or for each "
-            "sensor with options.sensors",
-            name_of(problem.options.filter)));
-    }
-    if (!problem.wiring.plain() ||
-        problem.wiring.outputs.size() != problem.network.channel_count() ||
-        !problem.options.outputs.empty()) {
-        throw OptionError("the circuit filters take one sensor a cell, and compute every cell");
+            "Give them as in {}, or for each sensor with options.sensors. If you do not know them, "
+            "`diracflow calibrate NETWORK LOG --fit all --sensors-out sensors.csv` finds them from "
+            "a log",
+            name_of(problem.options.filter),
+            problem.wiring.edges_only
+                ? "options.sigma_edge = 5e-3 (here 5 mA)"
+                : "options.sigma_node = 10e-3 options.sigma_edge = 5e-6 (here 10 mV and 5 uA)"));
     }
     problem.progress("factoring the normal equations");
     const auto filter = std::make_shared<const CircuitFilter>(problem);
     Family family;
     family.reported_error = tolerated_sigmas;
-    if (problem.options.filter == FilterKind::kirchhoff) {
-        family.forms.push_back(
-            circuit_form(filter, {Engine::spectral, "thin basis", build_thin_basis, false}, 1));
+    for (const CircuitMethod& method : circuit_methods(*filter)) {
+        family.forms.push_back(circuit_form(filter, method));
     }
-    family.forms.push_back(
-        circuit_form(filter, {Engine::spectral, "folded basis", build_folded_basis}, 1));
-    family.forms.push_back(
-        circuit_form(filter, {Engine::sparse, "sparse factor", build_sparse_factor}, 1));
     family.describe_noise = [filter](const Buffer& plan, Description& description) {
-        filter->describe_noise(plan, description);
+        describe_noise(*filter, plan, description);
     };
     return family;
 }

@@ -59,6 +59,13 @@ Buffer design(const Network& network, const DesignOptions& requested) {
     description.approximation_bound = choice.trial.approximation_bound;
     if (choice.trial.error > family.reported_error) {
         description.warnings.push_back(rounding_warning(options, choice.trial.error));
+    } else if (choice.trial.dropout_excess > 1) {
+        description.warnings.emplace_back(
+            "with large signals, a frame that lacks its least checked readings may be inaccurate "
+            "or undetermined" +
+            std::string(options.precision == Precision::f32
+                            ? " in float32. Use options.precision = f64"
+                            : ": the weights or the sigmas span too wide a range"));
     }
     const std::vector<std::string> names = channel_names(network, wiring);
     return with_sections(

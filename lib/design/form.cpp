@@ -8,22 +8,14 @@ namespace {
 View channels_from_cells(StageBuilder& builder, const Wiring& wiring, const View& cells,
                          const std::vector<std::size_t>& channels) {
     const std::size_t first = wiring.edges_only ? wiring.cells[0] : 0;
-    SparseRows sums;
+    SparseRows rows;
     for (const std::size_t channel : channels) {
-        if (channel >= wiring.cell_count()) {
-            for (const ChannelTerm& term : wiring.terms(channel)) {
-                sums.add(term.cell - first, term.coefficient);
-            }
-            sums.end_row();
+        for (const ChannelTerm& term : wiring.terms(channel)) {
+            rows.add(term.cell - first, term.coefficient);
         }
+        rows.end_row();
     }
-    const View derived = builder.product(sums, cells);
-    View view;
-    std::size_t next = 0;
-    for (const std::size_t channel : channels) {
-        view.push_back(channel < wiring.cell_count() ? cells[channel - first] : derived[next++]);
-    }
-    return view;
+    return signed_sums(builder, rows, cells);
 }
 
 } // namespace
@@ -82,6 +74,31 @@ std::vector<View> take_values(StageBuilder& builder, const Problem& problem, boo
     return values;
 }
 
+View signed_sums(StageBuilder& builder, const SparseRows& rows, const View& source) {
+    View view(rows.rows());
+    SparseRows sums;
+    View terms;
+    std::vector<std::size_t> places;
+    for (std::size_t k = 0; k < rows.rows(); ++k) {
+        const auto row = rows.row(k);
+        if (row.size() == 1 && row.first->value == 1) {
+            view[k] = source[row.first->column];
+            continue;
+        }
+        for (const auto& entry : row) {
+            sums.add(terms.size(), entry.value);
+            terms.push_back(source[entry.column]);
+        }
+        sums.end_row();
+        places.push_back(k);
+    }
+    const View summed = builder.product(sums, terms);
+    for (std::size_t k = 0; k < places.size(); ++k) {
+        view[places[k]] = summed[k];
+    }
+    return view;
+}
+
 format::Layout frame_layout(StageBuilder& builder, const View& view) {
     std::vector<View> runs(1);
     for (const std::uint32_t position : view) {
@@ -103,10 +120,15 @@ void give_outputs(StageBuilder& builder, const Problem& problem, const std::vect
     const View outputs = channels_from_cells(builder, wiring, estimate, wiring.outputs);
     header.output = outputs == estimate ? builder.layout(cells) : frame_layout(builder, outputs);
     header.main = builder.end_program();
-    if (header.max_dropouts == 0 && header.redundancy == 0) {
-        return;
+    if (header.max_dropouts != 0) {
+        give_residuals(builder, problem, values,
+                       channels_from_cells(builder, wiring, estimate, wiring.channels));
     }
-    const View estimates = channels_from_cells(builder, wiring, estimate, wiring.channels);
+}
+
+void give_residuals(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
+                    const View& estimates) {
+    format::Header& header = builder.header;
     std::vector<View> residuals;
     std::size_t first = 0;
     for (const View& run : values) {

@@ -32,6 +32,7 @@ struct Trial {
     double pivot_floor = 0; // see format::Header
     double pivot_error = 0;
     double approximation_bound = 0;
+    double dropout_excess = 0; // past 1, frames with missing readings were not accurate
 };
 
 struct Form {
@@ -66,6 +67,14 @@ std::vector<View> take_values(StageBuilder& builder, const Problem& problem, boo
 // those.
 void give_outputs(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
                   const std::vector<View>& cells);
+
+// The second half of give_outputs, for a form that has ended its main program itself. `estimates`
+// has one entry an input.
+void give_residuals(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
+                    const View& estimates);
+
+// rows source, with no work for a row that only picks an entry.
+View signed_sums(StageBuilder& builder, const SparseRows& rows, const View& source);
 
 // A frame's layout, which copies as little of the view as three runs allow.
 format::Layout frame_layout(StageBuilder& builder, const View& view);

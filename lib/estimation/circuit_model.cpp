@@ -10,28 +10,15 @@ namespace {
 
 constexpr std::size_t absent = SIZE_MAX;
 
-struct Triplets {
-    std::vector<Eigen::Triplet<double>> entries;
-
-    void add(std::size_t row, std::size_t column, double value) {
-        entries.emplace_back(static_cast<int>(row), static_cast<int>(column), value);
-    }
-    // Repeated entries are summed, and those that cancel are dropped.
-    RowMatrix matrix(std::size_t rows, std::size_t columns) const {
-        RowMatrix result(static_cast<Eigen::Index>(rows), static_cast<Eigen::Index>(columns));
-        result.setFromTriplets(entries.begin(), entries.end());
-        result.prune([](Eigen::Index, Eigen::Index, double value) { return value != 0; });
-        return result;
-    }
-};
-
 // The network with ground as its last vertex.
 struct Circuit {
     Circuit(const Network& network, const Wiring& wiring)
         : edges(network.edges()), nodes(network.nodes().size()),
           input_of(network.channel_count(), absent), incident(nodes + 1) {
-        for (std::size_t k = 0; k < wiring.size(); ++k) {
-            input_of[wiring.channels[k]] = k;
+        for (std::size_t k = wiring.size(); k-- > 0;) {
+            if (wiring.channels[k] < input_of.size()) {
+                input_of[wiring.channels[k]] = k;
+            }
         }
         std::vector<double> conductances;
         for (std::size_t e = 0; e < edges.size(); ++e) {
@@ -51,16 +38,15 @@ struct Circuit {
 
     const std::vector<Edge>& edges;
     std::size_t nodes;
-    std::vector<std::size_t> input_of; // by channel
+    std::vector<std::size_t> input_of; // for each cell, the first
     std::vector<std::vector<std::size_t>> incident;
     double typical_conductance = 1;
 };
 
 // How many sigmas of current one sigma of voltage drives through each edge.
 std::vector<double> stiffnesses(const Circuit& circuit, const Wiring& wiring) {
-    const double volts = median_sigma(wiring, 0, circuit.nodes);
-    const double amperes =
-        median_sigma(wiring, circuit.nodes, circuit.nodes + circuit.edges.size());
+    const double volts = median_sigma(wiring, 0);
+    const double amperes = median_sigma(wiring, 1);
     std::vector<double> result;
     for (std::size_t e = 0; e < circuit.edges.size(); ++e) {
         const std::size_t input = circuit.input_of[circuit.nodes + e];
@@ -75,12 +61,14 @@ std::vector<double> stiffnesses(const Circuit& circuit, const Wiring& wiring) {
 // along its paths, so the bar rises until no tree has many drops in it.
 std::vector<bool> stiff_forest(const Circuit& circuit, const Wiring& wiring) {
     constexpr std::size_t most_drops = 256;
+    // At 16,384 sigmas, float32 rounds a potential by 1e-3 sigma: 0.3 sigma of this edge's current.
+    constexpr double least_stiffness = 300;
     const std::vector<double> stiffness = stiffnesses(circuit, wiring);
     std::vector<std::size_t> order(stiffness.size());
     std::iota(order.begin(), order.end(), std::size_t{0});
     std::stable_sort(order.begin(), order.end(),
                      [&](std::size_t a, std::size_t b) { return stiffness[a] > stiffness[b]; });
-    for (double bar = 300;; bar *= 4) {
+    for (double bar = least_stiffness;; bar *= 4) {
         NodeSets trees(circuit.nodes);
         std::vector<bool> in_forest(order.size());
         for (const std::size_t e : order) {
@@ -219,6 +207,76 @@ std::vector<std::size_t> balanced_nodes(const Network& network, const Circuit& c
     return nodes;
 }
 
+void add_current_law(const Network& network, const Circuit& circuit,
+                     const std::vector<std::size_t>& nodes, CircuitModel& model) {
+    Triplets currents;
+    for (std::size_t row = 0; row < nodes.size(); ++row) {
+        for (const std::size_t e : circuit.incident[nodes[row]]) {
+            currents.add(row, circuit.nodes + e, circuit.edges[e].to == nodes[row] ? 1 : -1);
+        }
+    }
+    model.balance = currents.matrix(nodes.size(), network.channel_count());
+}
+
+CircuitModel flow_model(const Network& network, const Wiring& wiring) {
+    const Circuit circuit(network, wiring);
+    const std::size_t flows = circuit.edges.size();
+    Triplets terms;
+    Triplets guesses;
+    for (std::size_t e = 0; e < flows; ++e) {
+        terms.add(circuit.nodes + e, e, 1);
+        if (const std::size_t input = circuit.input_of[circuit.nodes + e]; input != absent) {
+            guesses.add(e, input, 1);
+        }
+    }
+    CircuitModel model;
+    model.terms = terms.matrix(network.channel_count(), flows + 1);
+    model.gains.setOnes(model.terms.rows());
+    model.is_potential.resize(flows + 1);
+    model.guess = guesses.matrix(flows, wiring.size() + 1);
+    add_current_law(network, circuit, balanced_nodes(network, circuit), model);
+    model.partners.assign(model.balance.rows(), -1);
+    return model;
+}
+
+// Writes every cell in terms of the state, and adds the unknowns that are no potentials or drops.
+void add_ohms_law(const Circuit& circuit, const Potentials& potentials, Triplets& guesses,
+                  CircuitModel& model) {
+    const std::size_t cells = circuit.input_of.size();
+    model.gains.setOnes(static_cast<Eigen::Index>(cells));
+    Triplets sums;
+    const auto add_potential = [&](std::size_t cell, std::size_t node, double sign) {
+        for (const std::size_t unknown : potentials.of(node)) {
+            sums.add(cell, unknown, sign);
+        }
+    };
+    std::size_t count = potentials.unknowns();
+    std::vector<std::pair<std::size_t, double>> constants;
+    for (std::size_t cell = 0; cell < cells; ++cell) {
+        const std::size_t e = cell - circuit.nodes;
+        double& gain = model.gains[static_cast<Eigen::Index>(cell)];
+        if (cell < circuit.nodes) {
+            add_potential(cell, cell, 1);
+        } else if (e < circuit.edges.size() && !circuit.is_link(e)) {
+            gain = circuit.edges[e].weight;
+            add_potential(cell, circuit.edges[e].from, 1);
+            add_potential(cell, circuit.edges[e].to, -1);
+            constants.emplace_back(cell, circuit.edges[e].offset / gain);
+        } else {
+            // A free cell. A link's current is counted in volts, as the other unknowns are.
+            gain = e < circuit.edges.size() ? circuit.typical_conductance : 1;
+            if (circuit.input_of[cell] != absent) {
+                guesses.add(count, circuit.input_of[cell], 1 / gain);
+            }
+            sums.add(cell, count++, 1);
+        }
+    }
+    for (const auto& [cell, constant] : constants) {
+        sums.add(cell, count, constant);
+    }
+    model.terms = sums.matrix(cells, count + 1);
+}
+
 } // namespace
 
 double median_of(std::vector<double> numbers) {
@@ -227,68 +285,39 @@ double median_of(std::vector<double> numbers) {
     return numbers.empty() ? 0 : *middle;
 }
 
-double median_sigma(const Wiring& wiring, std::size_t first, std::size_t end) {
+double median_sigma(const Wiring& wiring, std::size_t degree) {
     std::vector<double> sigmas;
     for (std::size_t k = 0; k < wiring.size(); ++k) {
-        if (wiring.channels[k] >= first && wiring.channels[k] < end) {
+        if (wiring.degree(wiring.channels[k]) == degree) {
             sigmas.push_back(wiring.unit(k));
         }
     }
     return median_of(sigmas);
 }
 
-CircuitModel::CircuitModel(const Network& network, const Wiring& wiring, bool kirchhoff)
-    : gains(Eigen::VectorXd::Ones(static_cast<Eigen::Index>(network.channel_count()))) {
+CircuitModel circuit_model(const Network& network, const Wiring& wiring, FilterKind filter) {
+    if (filter == FilterKind::balance) {
+        return flow_model(network, wiring);
+    }
     const Circuit circuit(network, wiring);
-    const std::size_t channels = network.channel_count();
     Triplets guesses;
     const Potentials potentials(circuit, wiring, guesses);
-    Triplets sums;
-    const auto add_potential = [&](std::size_t channel, std::size_t node, double sign) {
-        for (const std::size_t unknown : potentials.of(node)) {
-            sums.add(channel, unknown, sign);
-        }
-    };
-    std::size_t count = potentials.unknowns();
-    std::vector<std::pair<std::size_t, double>> constants;
-    for (std::size_t channel = 0; channel < channels; ++channel) {
-        const std::size_t e = channel - circuit.nodes;
-        double& gain = gains[static_cast<Eigen::Index>(channel)];
-        if (channel < circuit.nodes) {
-            add_potential(channel, channel, 1);
-        } else if (e < circuit.edges.size() && !circuit.is_link(e)) {
-            gain = circuit.edges[e].weight;
-            add_potential(channel, circuit.edges[e].from, 1);
-            add_potential(channel, circuit.edges[e].to, -1);
-            constants.emplace_back(channel, circuit.edges[e].offset / gain);
-        } else {
-            // A free channel. A link's current is counted in volts, as the other unknowns are.
-            gain = e < circuit.edges.size() ? circuit.typical_conductance : 1;
-            if (circuit.input_of[channel] != absent) {
-                guesses.add(count, circuit.input_of[channel], 1 / gain);
-            }
-            sums.add(channel, count++, 1);
-        }
-    }
-    for (const auto& [channel, constant] : constants) {
-        sums.add(channel, count, constant);
-    }
-    is_potential.resize(count + 1);
+    CircuitModel model;
+    add_ohms_law(circuit, potentials, guesses, model);
+    model.guess = guesses.matrix(model.unknowns(), wiring.size() + 1);
+    model.is_potential.resize(model.terms.cols());
     for (const std::size_t root : potentials.roots()) {
-        is_potential[root] = true;
+        model.is_potential[root] = true;
     }
-    terms = sums.matrix(channels, count + 1);
-    guess = guesses.matrix(count, wiring.size() + 1);
-    Triplets currents;
-    for (const std::size_t node :
-         kirchhoff ? balanced_nodes(network, circuit) : std::vector<std::size_t>()) {
-        for (const std::size_t e : circuit.incident[node]) {
-            currents.add(partners.size(), circuit.nodes + e, circuit.edges[e].to == node ? 1 : -1);
-        }
-        partners.push_back(potentials.stands_alone(node) ? static_cast<int>(potentials.of(node)[0])
-                                                         : -1);
+    const std::vector<std::size_t> inner = filter == FilterKind::kirchhoff
+                                               ? balanced_nodes(network, circuit)
+                                               : std::vector<std::size_t>();
+    add_current_law(network, circuit, inner, model);
+    for (const std::size_t node : inner) {
+        model.partners.push_back(
+            potentials.stands_alone(node) ? static_cast<int>(potentials.of(node)[0]) : -1);
     }
-    balance = currents.matrix(partners.size(), channels);
+    return model;
 }
 
 } // namespace diracflow

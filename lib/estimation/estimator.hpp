@@ -7,22 +7,45 @@
 
 namespace diracflow {
 
+struct Fit {
+    std::vector<double> channels; // numbered as the wiring's, at the frame's instant
+    std::vector<double> inputs;   // what each sensor should have read, at its own delay
+    std::vector<double> known;    // likewise for each known value
+};
+
 class Estimator {
 public:
-    // Under Ohm's law, and Kirchhoff's current law if asked. `wiring` has sigmas. Throws Error,
-    // with the channels concerned and a sensor that would help, if the state is undetermined.
-    Estimator(const Network& network, const Wiring& wiring, bool kirchhoff);
+    // `filter` is ohm, kirchhoff or balance, and `wiring` has sigmas. Throws Error, with the
+    // channels concerned and what would help, if one of the wiring's outputs is not observable.
+    Estimator(const Network& network, const Wiring& wiring, FilterKind filter);
+    Estimator(const Network& network, const Wiring& wiring, bool kirchhoff)
+        : Estimator(network, wiring, kirchhoff ? FilterKind::kirchhoff : FilterKind::ohm) {}
     ~Estimator();
     Estimator(const Estimator&) = delete;
     Estimator& operator=(const Estimator&) = delete;
 
-    // Every channel, from one value an input (gain and offset already applied). With `affine`
-    // false the edges' offsets are left out, which gives the linear part alone.
-    std::vector<double> estimate(const std::vector<double>& values, bool affine = true) const;
-    // The variance of every channel's estimate.
-    std::vector<double> variances() const;
-    // The number of free parameters of the state.
+    // From one value an input (gain and offset already applied). With `affine` false the edges'
+    // offsets and the known values count as 0, which gives the linear part alone. The channels
+    // that are not observable take values that obey the laws and mean nothing more.
+    Fit fit(const std::vector<double>& values, bool affine = true) const;
+    std::vector<double> estimate(const std::vector<double>& values, bool affine = true) const {
+        return fit(values, affine).channels;
+    }
+
+    // What each input is multiplied by in the estimate of one observable channel.
+    std::vector<double> gains(std::size_t channel) const;
+
+    bool observable(std::size_t channel) const;
+    // The variance of every channel's estimate; infinite where it is not observable.
+    const std::vector<double>& variances() const;
+    // 1 - Hkk for each input, where the hat matrix H takes values to Fit::inputs.
+    const std::vector<double>& redundancies() const;
+    // The number of parameters that are fitted: of the observable state, and of its rate of change
+    // if the sensors have delays.
     std::size_t freedom() const;
+    // The degrees of freedom of a complete frame's chi-square, which sums the squared residuals of
+    // the inputs and of the known values that have a sigma.
+    std::size_t residual_freedom() const;
 
     struct Parts;
     const Parts& parts() const { return *parts_; }

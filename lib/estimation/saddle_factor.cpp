@@ -4,6 +4,7 @@
 
 #include <Eigen/OrderingMethods>
 
+#include <algorithm>
 #include <cmath>
 
 namespace diracflow {
@@ -95,7 +96,8 @@ SaddleFactor::SaddleFactor(const ColumnMatrix& normal, const ColumnMatrix& const
     if (!factor(normal, constraints, partners) &&
         !factor(normal, constraints, std::vector<int>(partners.size(), -1))) {
         throw Error("the circuit's equations are singular in double precision: its conductances "
-                    "and sigmas span too wide a range, or cancel");
+                    "and sigmas span too wide a range, or cancel. Give the smallest resistors 0 "
+                    "ohms, or leave the largest out");
     }
 }
 
@@ -111,8 +113,12 @@ bool SaddleFactor::factor(const ColumnMatrix& normal, const ColumnMatrix& constr
     factor_.compute(assemble(normal, constraints, scale_, step_of_));
     const Eigen::VectorXd d = pivots();
     bool sound = factor_.info() == Eigen::Success && d.allFinite();
-    for (std::size_t row = 0; sound && row < partners.size(); ++row) {
-        sound = partners[row] < 0 || d[step_of_[normal.rows() + row]] < -1e-9;
+    // The scaled entries are near 1, so a multiplier's pivot this close to 0 is mostly rounding.
+    constexpr double least_pivot = 1e-9;
+    const bool partnered =
+        std::any_of(partners.begin(), partners.end(), [](int partner) { return partner >= 0; });
+    for (std::size_t row = 0; sound && partnered && row < partners.size(); ++row) {
+        sound = d[step_of_[normal.rows() + row]] < -least_pivot;
     }
     return sound;
 }

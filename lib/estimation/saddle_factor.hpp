@@ -1,13 +1,13 @@
 // The sparse L D L' factor of [[M, C'], [C, 0]]: least squares under constraints.
 #pragma once
 
+#include "estimation/sparse.hpp"
+
 #include <Eigen/SparseCholesky>
 
 #include <vector>
 
 namespace diracflow {
-
-using ColumnMatrix = Eigen::SparseMatrix<double>;
 
 class SaddleFactor {
 public:
