@@ -10,6 +10,9 @@
 namespace diracflow {
 namespace {
 
+// As much as a faces file may hold.
+constexpr std::size_t most_face_name_bytes = 250'000'000;
+
 void check_name(const std::string& name, const char* what) {
     if (name.empty()) {
         throw Error(std::string(what) + " has an empty name");
@@ -198,10 +201,21 @@ void Network::fill_triangles() {
     }
     // n nodes can have n^3 / 6 triangles, so they are counted before any is stored.
     std::size_t cells = channel_count();
+    std::size_t name_bytes = 0;
     for_each_triangle(later, [&](const Triangle& corners) {
-        if (filled.count(corners) == 0 && ++cells > most_cells) {
+        if (filled.count(corners) != 0) {
+            return;
+        }
+        for (const std::size_t node : corners) {
+            name_bytes += node_name(node).size();
+        }
+        if (++cells > most_cells) {
             throw Error("with every triangle filled, " + too_many_cells() +
                         ". List only the faces that matter, or do without faces");
+        }
+        if (name_bytes > most_face_name_bytes) {
+            throw Error("with every triangle filled, the faces' names are past the limit of " +
+                        size_text(most_face_name_bytes) + ". Give the nodes shorter names");
         }
     });
     for_each_triangle(later, [&](const Triangle& corners) {

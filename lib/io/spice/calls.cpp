@@ -11,6 +11,7 @@ namespace {
 struct FlatSize {
     std::size_t cards = 0;
     std::size_t bytes = 0;
+    std::size_t names = 0;
     std::size_t depth = 0;
     bool complete = false;
 };
@@ -20,15 +21,21 @@ public:
     explicit SizeCheck(const Limits& limits) : limits_(limits) {}
 
     FlatSize measure(const Block& block, std::size_t depth) {
+        if (!block.fault.empty()) {
+            throw Error(block.fault);
+        }
         sizes_[&block] = {};
-        FlatSize size{0, 0, 0, true};
+        FlatSize size{0, 0, 0, 0, true};
         for (const Element& element : block.elements) {
             size.cards += 1;
             size.bytes += element.bytes;
+            size.names += element.fields.words.size();
             if (element.kind() == 'x' && !is_unmodelled(element)) {
                 const FlatSize inner = measure_call(element, block, depth + 1);
                 size.cards += inner.cards;
-                size.bytes += inner.bytes;
+                size.names += inner.names;
+                // The instance's name goes before every name within it.
+                size.bytes += inner.bytes + inner.names * (element.name().size() + 1);
                 size.depth = std::max(size.depth, inner.depth + 1);
             }
             if (size.cards > limits_.cards || size.bytes > limits_.bytes) {
@@ -38,6 +45,14 @@ public:
             }
         }
         return sizes_[&block] = size;
+    }
+
+    std::set<const Block*> measured() const {
+        std::set<const Block*> blocks;
+        for (const auto& [block, size] : sizes_) {
+            blocks.insert(block);
+        }
+        return blocks;
     }
 
 private:
@@ -59,13 +74,31 @@ private:
     std::map<const Block*, FlatSize> sizes_;
 };
 
-} // namespace
-
-Call resolve_call(const Element& instance, const Block& caller) {
+// The pins, and then the subcircuit's name.
+std::vector<std::string> call_words(const Element& instance) {
     std::vector<std::string> words(instance.fields.words.begin() + 1, instance.fields.words.end());
     if (!words.empty() && lower_case(words.back()) == "params:") {
         words.pop_back();
     }
+    return words;
+}
+
+void collect_callees(const Block& block, std::set<const Block*>& callees) {
+    for (const Element& element : block.elements) {
+        if (const auto words = call_words(element); element.kind() == 'x' && !words.empty()) {
+            const Block* callee = block.find_subcircuit(lower_case(words.back()));
+            callees.insert(callee == &block ? nullptr : callee);
+        }
+    }
+    for (const auto& [name, inner] : block.subcircuits) {
+        collect_callees(*inner, callees);
+    }
+}
+
+} // namespace
+
+Call resolve_call(const Element& instance, const Block& caller) {
+    std::vector<std::string> words = call_words(instance);
     if (words.empty()) {
         throw Error(cite(instance.name()) + " names no subcircuit");
     }
@@ -84,8 +117,25 @@ Call resolve_call(const Element& instance, const Block& caller) {
     return {callee, std::move(words)};
 }
 
-void check_flattened_size(const Block& top, const Limits& limits) {
-    SizeCheck(limits).measure(top, 0);
+const Block& root_block(const Block& top, const std::string& path) {
+    if (!top.elements.empty()) {
+        return top;
+    }
+    std::set<const Block*> callees;
+    collect_callees(top, callees);
+    std::vector<const Block*> roots;
+    for (const auto& [name, block] : top.subcircuits) {
+        if (callees.count(block.get()) == 0 && block->place.file == path) {
+            roots.push_back(block.get());
+        }
+    }
+    return roots.size() == 1 ? *roots[0] : top;
+}
+
+std::set<const Block*> used_blocks(const Block& root, const Limits& limits) {
+    SizeCheck check(limits);
+    check.measure(root, 0);
+    return check.measured();
 }
 
 } // namespace diracflow::io::spice

@@ -3,6 +3,8 @@
 
 #include "io/spice/circuit.hpp"
 
+#include <set>
+
 namespace diracflow::io::spice {
 
 struct Call {
@@ -13,7 +15,12 @@ struct Call {
 // Throws Error if the subcircuit is unknown or has another number of ports.
 Call resolve_call(const Element& instance, const Block& caller);
 
-// Refuses recursion and a flattened size past the limits, without flattening anything.
-void check_flattened_size(const Block& top, const Limits& limits);
+// The top level. If that has no elements, the one subcircuit of the file `path` that no other
+// calls.
+const Block& root_block(const Block& top, const std::string& path);
+
+// `root` and all that it calls. Refuses a block with a fault, recursion, and a flattened size past
+// the limits, without flattening anything.
+std::set<const Block*> used_blocks(const Block& root, const Limits& limits);
 
 } // namespace diracflow::io::spice

@@ -96,6 +96,13 @@ std::vector<std::string> split_words(std::string_view text) {
     return words;
 }
 
+std::vector<std::string> lower_words(std::string text, std::string_view also_separators) {
+    for (char& c : text) {
+        c = also_separators.find(c) == std::string_view::npos ? c : ' ';
+    }
+    return split_words(lower_case(text));
+}
+
 Fields split_fields(std::string_view text) {
     Fields fields;
     const auto close_field = [&](std::string_view field) {

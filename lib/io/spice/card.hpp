@@ -31,6 +31,9 @@ Fields split_fields(std::string_view text);
 // the brackets of `(a b)`, and keeps those of `Net-(R1-Pad2)`.
 std::vector<std::string> split_words(std::string_view text);
 
+// The same in lower case, split at `also_separators` too.
+std::vector<std::string> lower_words(std::string text, std::string_view also_separators);
+
 // The first word in lower case, which ends at a space, '=' or '('.
 std::string keyword_of(std::string_view text);
 
@@ -47,6 +50,11 @@ bool is_one_of(std::string_view word, std::string_view choices);
 
 // In quotes for a message, and shortened if it is long.
 std::string cite(std::string_view text);
+
+// Takes a name in lower case.
+inline bool is_ground_name(std::string_view key) {
+    return key == "0" || key == "gnd";
+}
 
 inline bool is_numeral(char c) {
     return c >= '0' && c <= '9';

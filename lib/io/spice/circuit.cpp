@@ -9,19 +9,6 @@
 namespace diracflow::io::spice {
 namespace {
 
-// Analyses, output and initial guesses. Any other directive is understood or refused.
-constexpr std::string_view inert_directives =
-    ".title .op .tran .ac .pz .sens .disto .four .fourier .sp .pss .net .fra .print .plot .probe "
-    ".save .meas .measure .width .wave .backanno .ic .nodeset .savebias .loadbias .csparam "
-    ".protect .unprotect .prot .unprot";
-
-std::vector<std::string> lower_words(std::string text, std::string_view also_separators) {
-    for (char& c : text) {
-        c = also_separators.find(c) == std::string_view::npos ? c : ' ';
-    }
-    return split_words(lower_case(text));
-}
-
 void define_formula(Block& block, const Place& place, const Assignment& assignment) {
     const std::size_t bracket = assignment.name.find('(');
     if (bracket == std::string::npos) {
@@ -58,26 +45,45 @@ void define_model(Block& block, const Place& place, std::string_view rest) {
     model.conflicting = model.conflicting || model.type != type || model.settings != rest;
 }
 
+// Some simulators let a '*' after an element's words start a comment. After a resistance it could
+// be a product, so there it stays and is refused.
+std::string_view without_star_comment(const Card& card, Cautions& cautions) {
+    const std::string_view text = card.text;
+    const std::size_t star = text.find(" *");
+    if (star == std::string_view::npos || star > text.find_first_of("={'\"") ||
+        keyword_of(text.substr(0, 1)) == "r") {
+        return text;
+    }
+    cautions.add("star", card.place,
+                 cite(text.substr(star + 1)) +
+                     " is read as a comment; ngspice needs a ';' before it");
+    return text.substr(0, star);
+}
+
 class CardSorter {
 public:
     CardSorter(const Limits& limits, Cautions& cautions) : limits_(limits), cautions_(cautions) {
         open_.push_back({circuit_.top.get(), {}, nullptr});
     }
 
-    Circuit sort(const Deck& deck) {
+    Circuit sort(Deck deck) {
         for (const Card& card : deck.cards) {
-            card.place.blame(
-                [&] { card.text[0] == '.' ? add_directive(card) : add_element(card); });
+            const std::string keyword = keyword_of(card.text);
+            try {
+                card.place.blame([&] {
+                    card.text[0] == '.' ? add_directive(card, keyword) : add_element(card);
+                });
+            } catch (const Error& error) {
+                if (open_.size() == 1 || keyword == ".subckt") {
+                    throw;
+                }
+                block().fault = block().fault.empty() ? error.what() : block().fault;
+            }
         }
         if (open_.size() > 1) {
             block().place.fail(".subckt " + cite(block().name) + " has no .ends");
         }
-        for (const Card& command : deck.commands) {
-            note_command(command);
-        }
-        if (temperature_) {
-            circuit_.options["temp"] = *temperature_; // .temp wins over .options
-        }
+        circuit_.commands = std::move(deck.commands);
         return std::move(circuit_);
     }
 
@@ -91,7 +97,8 @@ private:
     Block& block() { return *open_.back().block; }
 
     void add_element(const Card& card) {
-        Element element{card.place, split_fields(card.text), card.text.size()};
+        Element element{card.place, split_fields(without_star_comment(card, cautions_)),
+                        card.text.size()};
         if (!is_letter(card.text[0]) || element.fields.words.empty()) {
             throw Error(cite(card.text) + " is not an element, a directive or a comment");
         }
@@ -107,8 +114,7 @@ private:
         elements.push_back(std::move(element));
     }
 
-    void add_directive(const Card& card) {
-        const std::string keyword = keyword_of(card.text);
+    void add_directive(const Card& card, const std::string& keyword) {
         const std::string rest(strip_spaces(std::string_view(card.text).substr(keyword.size())));
         if (keyword == ".subckt") {
             open_subcircuit(card.place, split_fields(rest));
@@ -117,25 +123,14 @@ private:
                 throw Error(".ends has no .subckt");
             }
             open_.pop_back();
-        } else if (is_one_of(keyword, ".param .params")) {
+        } else if (is_one_of(keyword, ".param .params .global_param")) {
             define_parameters(card.place, split_fields(rest));
         } else if (keyword == ".func") {
             define_function(block(), card.place, rest);
         } else if (keyword == ".model") {
             define_model(block(), card.place, rest);
-        } else if (keyword == ".global") {
-            const std::vector<std::string> nodes = lower_words(rest, "");
-            circuit_.global_nodes.insert(nodes.begin(), nodes.end());
-        } else if (is_one_of(keyword, ".options .option .opt")) {
-            set_options(card.place, split_fields(rest));
-        } else if (keyword == ".temp") {
-            set_temperature(card.place, lower_words(rest, "="));
-        } else if (is_one_of(keyword, ".dc .step")) {
-            note_sweep(card.place, lower_words(rest, "="));
-        } else if (is_one_of(keyword, ".tf .noise")) {
-            note_driven(lower_words(rest, ""));
-        } else if (!is_one_of(keyword, inert_directives)) {
-            throw Error(cite(keyword) + " is not supported, and it could change the circuit");
+        } else {
+            block().directives.push_back(card);
         }
     }
 
@@ -153,7 +148,7 @@ private:
         inner->parent = &block();
         for (std::size_t k = 1; k < fields.words.size(); ++k) {
             if (lower_case(fields.words[k]) != "params:") {
-                inner->ports.push_back(lower_case(fields.words[k]));
+                inner->ports.push_back(fields.words[k]);
             }
         }
         for (const Assignment& assignment : fields.assignments) {
@@ -179,73 +174,19 @@ private:
         }
     }
 
-    void set_options(const Place& place, const Fields& fields) {
-        for (const Assignment& option : fields.assignments) {
-            const std::vector<std::string> words = split_words(option.value); // flags may follow
-            if (is_one_of(option.name, "rshunt gshunt") && option.value != "0") {
-                throw Error("the option " + option.name +
-                            " is not supported: it adds a resistor to every node");
-            }
-            if (is_one_of(option.name, "temp tnom scale")) {
-                circuit_.options[option.name] = {place, words.empty() ? "" : words[0], {}};
-            }
-        }
-    }
-
-    void set_temperature(const Place& place, const std::vector<std::string>& values) {
-        if (values.size() == 1) {
-            temperature_ = {place, values[0], {}};
-        } else {
-            circuit_.swept_temperature = place;
-        }
-    }
-
-    void note_sweep(const Place& place, const std::vector<std::string>& words) {
-        for (std::size_t k = 0; k < words.size(); ++k) {
-            if (words[k] == "param" && k + 1 < words.size()) {
-                circuit_.swept_parameters.emplace(words[++k], place);
-            } else if (words[k] == "temp") {
-                circuit_.swept_temperature = place;
-            } else {
-                circuit_.swept.emplace(keyword_of(words[k]), place); // or a model: NAME(SETTING)
-            }
-        }
-        note_driven(words);
-    }
-
-    void note_driven(const std::vector<std::string>& words) {
-        circuit_.driven.insert(words.begin(), words.end());
-    }
-
-    void note_command(const Card& command) {
-        const std::vector<std::string> words = lower_words(command.text, "=@[]{}'\"");
-        if (words.size() < 2) {
-            return;
-        }
-        const auto has = [&](std::string_view choices) {
-            return std::any_of(words.begin(), words.end(),
-                               [&](const std::string& word) { return is_one_of(word, choices); });
-        };
-        if (is_one_of(words[0], "alter dc tf noise")) {
-            note_driven(words);
-        }
-        if (is_one_of(words[0], "alter altermod alterparam") ||
-            (is_one_of(words[0], "set option options") && has("temp tnom rshunt")) ||
-            (words[0] == "dc" && (words[1][0] == 'r' || has("temp")))) {
-            cautions_.add("alter", command.place,
-                          cite(command.text) + " changes a value during simulation. Commands are "
-                                               "not run: the values in the netlist count");
-        }
-    }
-
     const Limits& limits_;
     Cautions& cautions_;
     Circuit circuit_;
     std::vector<OpenBlock> open_;
-    std::optional<Formula> temperature_;
 };
 
 } // namespace
+
+const std::string* Element::setting(std::string_view key) const {
+    const auto found = std::find_if(fields.assignments.begin(), fields.assignments.end(),
+                                    [&](const Assignment& each) { return each.name == key; });
+    return found == fields.assignments.end() ? nullptr : &found->value;
+}
 
 const Block* Block::find_subcircuit(const std::string& key) const {
     const auto entry = subcircuits.find(key);
@@ -262,8 +203,8 @@ const Block* Block::owner_of_model(const std::string& key) const {
     return parent == nullptr ? nullptr : parent->owner_of_model(key);
 }
 
-Circuit sort_cards(const Deck& deck, const Limits& limits, Cautions& cautions) {
-    return CardSorter(limits, cautions).sort(deck);
+Circuit sort_cards(Deck deck, const Limits& limits, Cautions& cautions) {
+    return CardSorter(limits, cautions).sort(std::move(deck));
 }
 
 } // namespace diracflow::io::spice

@@ -5,8 +5,6 @@
 
 #include <map>
 #include <memory>
-#include <optional>
-#include <set>
 
 namespace diracflow::io::spice {
 
@@ -25,6 +23,8 @@ struct Element {
     const std::string& name() const { return fields.words[0]; }
     // The first letter, in lower case.
     char kind() const { return static_cast<char>(name()[0] | 0x20); }
+    // The value that it assigns to `key`. Null if it has none.
+    const std::string* setting(std::string_view key) const;
 };
 
 struct Model {
@@ -39,12 +39,15 @@ struct Block {
     Place place;
     std::string name;
     const Block* parent = nullptr;
-    std::vector<std::string> ports;
+    std::vector<std::string> ports; // as written
     std::vector<Element> elements;
     std::map<std::string, Formula> parameters;
     std::map<std::string, Formula> functions;
     std::map<std::string, Model> models;
     std::map<std::string, std::unique_ptr<Block>> subcircuits;
+    std::vector<Card> directives; // all but those that define something
+    // The first error among its lines. A library's parts that nothing calls may have any.
+    std::string fault;
 
     // Each looks here and then in the blocks around. Null if there is none.
     const Block* find_subcircuit(const std::string& key) const;
@@ -53,14 +56,9 @@ struct Block {
 
 struct Circuit {
     std::unique_ptr<Block> top = std::make_unique<Block>();
-    std::set<std::string> global_nodes;
-    std::map<std::string, Formula> options; // temp, tnom and scale, where given
-    std::map<std::string, Place> swept;     // elements that .dc or .step varies
-    std::map<std::string, Place> swept_parameters;
-    std::optional<Place> swept_temperature;
-    std::set<std::string> driven; // elements that an analysis or a command may give another value
+    std::vector<Card> commands;
 };
 
-Circuit sort_cards(const Deck& deck, const Limits& limits, Cautions& cautions);
+Circuit sort_cards(Deck deck, const Limits& limits, Cautions& cautions);
 
 } // namespace diracflow::io::spice

@@ -1,7 +1,8 @@
 #include "io/spice/deck.hpp"
 
 #include "base/text.hpp"
-#include "io/spice/number.hpp"
+#include "io/spice/include_search.hpp"
+#include "io/spice/lines.hpp"
 
 #include <fmt/core.h>
 
@@ -9,49 +10,6 @@
 
 namespace diracflow::io::spice {
 namespace {
-
-bool is_include(const std::string& keyword) {
-    return is_one_of(keyword, ".include .inc .lib");
-}
-
-std::string_view without_comment(std::string_view line) {
-    line = strip_spaces(line);
-    if (line.empty() || line[0] == '*' || line[0] == '#') {
-        return {};
-    }
-    const bool has_path = line[0] == '.' && is_include(keyword_of(line));
-    bool quoted = false;
-    for (std::size_t at = 0; at < line.size(); ++at) {
-        quoted = quoted != (line[at] == '"');
-        const bool spaced = at == 0 || line[at - 1] == ' ';
-        if (!quoted && (line[at] == ';' || (line[at] == '$' && spaced) ||
-                        (line.substr(at, 2) == "//" && (spaced || !has_path)))) {
-            return strip_spaces(line.substr(0, at));
-        }
-    }
-    return line;
-}
-
-// Whether a title was probably meant as part of the circuit.
-bool looks_like_card(const Card& title) {
-    if (title.text[0] == '.') {
-        return keyword_of(title.text) != ".title";
-    }
-    try {
-        const Fields fields = split_fields(title.text);
-        if (fields.words.size() < 4) {
-            return fields.words.size() == 3 && !fields.assignments.empty();
-        }
-        const std::string& value = fields.words[3];
-        const bool numbered = fields.words[0].size() > 1 && is_numeral(fields.words[0][1]);
-        Cautions unheard;
-        return numbered || value[0] == '{' || value[0] == '\'' ||
-               is_one_of(keyword_of(value), "dc ac sin sine pulse pwl") ||
-               parse_number(value, title.place, unheard).has_value();
-    } catch (const Error&) {
-        return false;
-    }
-}
 
 std::string without_quotes(const std::string& word) {
     const bool quoted = word.size() > 1 && (word[0] == '"' || word[0] == '\'');
@@ -90,55 +48,39 @@ bool is_stock_library(const std::string& text) {
     return is_one_of(lower.substr(name), "standard.dio standard.bjt standard.mos standard.jft");
 }
 
+// Anything but .end and ngspice's usual commands.
+bool is_circuit_line(const std::string& text) {
+    return !is_one_of(
+        keyword_of(text),
+        ".end run op tran ac dc tf noise sens pz disto sp pss plot print write wrdata "
+        "echo set unset let unlet option options save meas fourier fft linearize setplot display "
+        "show showmod listing alter altermod alterparam reset destroy rusage quit exit if else "
+        "while dowhile repeat foreach end break continue gnuplot hardcopy asciiplot settype "
+        "compose shell source cd begin define");
+}
+
 class DeckReader {
 public:
     DeckReader(const TextSource& source, const Limits& limits, Cautions& cautions)
         : source_(source), limits_(limits), cautions_(cautions) {}
 
     Deck read(const std::string& path) {
+        netlist_ = path;
         open_.push_back(std::filesystem::path(path).lexically_normal().string() + "\n");
-        std::vector<Card> cards = split_cards(source_(path), path, true);
+        std::vector<Card> cards = counted_cards(source_(path), path, true);
         take(cards, 0, cards.size(), false);
         return std::move(deck_);
     }
 
 private:
-    std::vector<Card> split_cards(std::string_view text, const std::string& path, bool titled) {
+    std::vector<Card> counted_cards(std::string_view text, const std::string& path, bool titled) {
         count(bytes_, text.size(), limits_.bytes, "bytes", {path});
-        std::vector<Card> cards;
-        bool continued = false;
-        for (Place place{path, 1}; !text.empty(); ++place.line) {
-            const std::string plain = with_plain_spaces(take_line(text));
-            std::string_view line = without_comment(plain);
-            if (line.empty() ||
-                (titled && place.line == 1 && is_title({place, std::string(line)}))) {
-                continue;
-            }
-            const bool continues = continued || line[0] == '+';
-            continued = line.size() > 2 && line.substr(line.size() - 2) == "\\\\";
-            line.remove_suffix(continued ? 2 : 0);
-            if (!continues) {
-                count(cards_, 1, limits_.cards, "lines", place);
-                cards.push_back({place, std::string(line)});
-            } else if (cards.empty()) {
-                place.fail("a '+' line has no line to continue (line 1 is the title)");
-            } else {
-                cards.back().text.append(" ").append(line.substr(line[0] == '+' ? 1 : 0));
-            }
+        std::vector<Card> cards =
+            split_cards(text, path, titled, limits_.cards - cards_, cautions_);
+        if (!cards.empty()) {
+            count(cards_, cards.size(), limits_.cards, "lines", cards.back().place);
         }
         return cards;
-    }
-
-    bool is_title(const Card& first) {
-        if (is_include(keyword_of(first.text))) {
-            return false;
-        }
-        if (looks_like_card(first)) {
-            cautions_.add("title", first.place,
-                          "line 1 of a netlist is its title, so " + cite(first.text) +
-                              " is not part of the circuit. If it should be, add a line above it");
-        }
-        return true;
     }
 
     static void count(std::size_t& total, std::size_t more, std::size_t limit, const char* what,
@@ -180,15 +122,22 @@ private:
         }
     }
 
-    // Returns the index of the .endc.
+    // Returns the index of the block's last card. With no .endc the block runs to the end, as in
+    // ngspice, which is safe only if no part of the circuit is lost in it.
     std::size_t take_commands(std::vector<Card>& cards, std::size_t control, std::size_t last) {
-        for (std::size_t at = control + 1; at < last; ++at) {
-            if (keyword_of(cards[at].text) == ".endc") {
-                return at;
+        std::size_t end = control + 1;
+        while (end < last && !is_one_of(keyword_of(cards[end].text), ".endc .endcontrol")) {
+            ++end;
+        }
+        const bool closed = end < last;
+        for (std::size_t at = control + 1; at < end; ++at) {
+            if (!closed && is_circuit_line(cards[at].text)) {
+                cards[control].place.fail(".control has no .endc, so " + cite(cards[at].text) +
+                                          " would be taken as a command");
             }
             deck_.commands.push_back(std::move(cards[at]));
         }
-        cards[control].place.fail(".control has no .endc");
+        return end;
     }
 
     void include(const Card& card, bool library) {
@@ -200,30 +149,18 @@ private:
             card.place.fail("expected .include FILE or .lib FILE SECTION, with quotes round a name "
                             "that has spaces");
         }
-        std::replace(arguments[0].begin(), arguments[0].end(), '\\', '/');
-        const std::filesystem::path path =
-            std::filesystem::path(card.place.file).parent_path() / arguments[0];
+        const IncludedFile file =
+            find_include(arguments[0], card.place, netlist_, source_, cautions_);
         const std::string section = arguments.size() == 2 ? lower_case(arguments[1]) : "";
-        enter(path.lexically_normal().string() + "\n" + section, card);
-        std::vector<Card> cards =
-            split_cards(included_text(path.string(), card), path.string(), false);
+        enter(std::filesystem::path(file.path).lexically_normal().string() + "\n" + section, card);
+        std::vector<Card> cards = counted_cards(file.text, file.path, false);
         if (section.empty()) {
             take(cards, 0, cards.size(), library);
         } else if (!take_section(cards, section)) {
-            card.place.fail(fmt::format("{} has no section {} between .lib and .endl",
-                                        path.string(), cite(arguments[1])));
+            card.place.fail(fmt::format("{} has no section {} between .lib and .endl", file.path,
+                                        cite(arguments[1])));
         }
         open_.pop_back();
-    }
-
-    std::string included_text(const std::string& path, const Card& card) const {
-        try {
-            return source_(path);
-        } catch (const Error& error) {
-            card.place.fail(
-                std::string(error.what()) +
-                ". If that file holds only parts whose inside is not measured, remove this line");
-        }
     }
 
     void enter(const std::string& key, const Card& card) {
@@ -252,6 +189,7 @@ private:
     const TextSource& source_;
     const Limits& limits_;
     Cautions& cautions_;
+    std::string netlist_;
     Deck deck_;
     std::vector<std::string> open_; // each file being read, with its section
     std::size_t bytes_ = 0;

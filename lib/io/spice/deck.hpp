@@ -3,7 +3,8 @@
 
 #include "io/spice/card.hpp"
 #include "io/spice/cautions.hpp"
-#include "io/spice/netlist.hpp"
+#include "io/spice/limits.hpp"
+#include "io/spice/text_source.hpp"
 
 namespace diracflow::io::spice {
 

@@ -24,13 +24,19 @@ std::vector<std::string> loose_words(const Element& element) {
     return words;
 }
 
+// POLY(2), or a gate such as NAND(2).
+bool counts_inputs(const std::string& word) {
+    return keyword_of(word) == "poly" ||
+           (is_one_of(keyword_of(word), "and nand or nor") && word.find('(') != std::string::npos);
+}
+
 // E and G: two outputs, then a pair of inputs, POLY(n) and n pairs, or a formula.
 std::size_t controlled_source_pins(std::vector<std::string>& words) {
     if (words.size() < 4) {
         return 2;
     }
     const std::string form = keyword_of(words[2]);
-    if (form == "poly") {
+    if (counts_inputs(words[2])) {
         const std::string order = words[2] + words[3];
         const std::size_t digit = order.find_first_of("123456789");
         const std::size_t pairs = digit == std::string::npos
@@ -43,6 +49,10 @@ std::size_t controlled_source_pins(std::vector<std::string>& words) {
         words.erase(words.begin() + 2);
     }
     return words[3][0] == '{' ? 2 : std::min<std::size_t>(4, words.size());
+}
+
+bool is_semiconductor(char kind) {
+    return std::string_view("djmqz").find(kind) != std::string_view::npos;
 }
 
 // A semiconductor's optional pins end at its model.
@@ -69,10 +79,52 @@ std::size_t pin_count(char kind, std::vector<std::string>& words, const Block& b
     if (among("eg")) {
         return controlled_source_pins(words);
     }
-    if (among("djmqz")) {
+    if (is_semiconductor(kind)) {
         return pins_before_model(words, kind == 'd' ? 2 : 3, block);
     }
     return kind == 'k' ? 0 : std::max<std::size_t>(words.size(), 2);
+}
+
+// After one of these comes a list of any length.
+bool opens_list(const std::string& word) {
+    return is_one_of(keyword_of(word), "pulse pwl sin sine exp sffm am trnoise trrandom poly table "
+                                       "laplace freq chebyshev value external portnum");
+}
+
+bool is_value(const std::string& word, const Scope& scope) {
+    Cautions unheard;
+    try {
+        return word[0] == '{' || word[0] == '\'' || word[0] == '"' || scope.sees(word) ||
+               parse_number(word, {}, unheard).has_value();
+    } catch (const Error&) {
+        return true; // a number, though not one that a resistor could have
+    }
+}
+
+// Whether the words after an element's pins are ones that it takes: at most one value, and flags,
+// a model, the elements that control it, or a waveform.
+bool takes_words(char kind, const std::vector<std::string>& words, const Scope& scope) {
+    const std::string_view controllers =
+        kind == 'k'                                                    ? "l"
+        : std::string_view("fhw").find(kind) != std::string_view::npos ? "veh"
+                                                                       : "";
+    int values_left = 1;
+    for (const std::string& written : words) {
+        const std::string word = lower_case(written);
+        if (opens_list(word)) {
+            return true;
+        }
+        if (is_one_of(keyword_of(word), "dc ac distof1 distof2")) {
+            values_left = word == "dc" ? 1 : 2; // a magnitude and a phase
+        } else if (is_one_of(word, "on off thermal noiseless") ||
+                   scope.block().owner_of_model(word) != nullptr ||
+                   controllers.find(word[0]) != std::string_view::npos) {
+            continue;
+        } else if (!is_value(word, scope) || --values_left < 0) {
+            return false;
+        }
+    }
+    return true;
 }
 
 bool is_literal_zero(const std::string& word) {
@@ -95,14 +147,22 @@ bool is_unmodelled(const Element& element) {
     return words.size() == 2 && words[1].rfind("__", 0) == 0;
 }
 
-std::vector<std::string> pins_of(const Element& element, const Block& block) {
+Pins pins_of(const Element& element, const Scope& scope) {
+    const char kind = element.kind();
     std::vector<std::string> words = loose_words(element);
-    const std::size_t count = pin_count(element.kind(), words, block);
-    if (words.size() < count) {
+    const bool polynomial = words.size() > 2 && counts_inputs(words[2]);
+    const auto count = static_cast<std::ptrdiff_t>(pin_count(kind, words, scope.block()));
+    if (static_cast<std::ptrdiff_t>(words.size()) < count) {
         throw Error(fmt::format("it needs {} nodes", count));
     }
-    words.resize(count);
-    return words;
+    Pins pins{{words.begin(), words.begin() + count}, {words.begin() + count, words.end()}};
+    // With no model in sight, the word that stands for one could be a connector's last pin.
+    const bool lacks_model = is_semiconductor(kind) && !pins.spare.empty() &&
+                             scope.block().owner_of_model(lower_case(pins.spare[0])) == nullptr;
+    if (polynomial || (!lacks_model && takes_words(kind, pins.spare, scope))) {
+        pins.spare.clear();
+    }
+    return pins;
 }
 
 bool has_control_pins(const Element& element) {
@@ -127,6 +187,12 @@ bool is_zero_source(const Element& source, Scope& scope) {
     }
     if (std::all_of(values.begin(), values.end(), is_literal_zero)) {
         return true;
+    }
+    if (is_literal_zero(values[0]) && !pins_of(source, scope).spare.empty()) {
+        scope.evaluation().cautions.add(
+            "zero and more", source.place,
+            cite(source.name()) + " is read as a supply, for there are words after its 0. For an "
+                                  "ammeter or a link, start a comment with ';'");
     }
     if (values.size() == 1 && evaluates_to_zero(values[0], source.place, scope)) {
         scope.evaluation().cautions.add(

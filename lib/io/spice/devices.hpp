@@ -8,9 +8,14 @@ namespace diracflow::io::spice {
 // KiCad writes a part with no model as `U2 __U2`, without its pins.
 bool is_unmodelled(const Element& element);
 
-// The element's nodes, as written. Where its form leaves doubt, every word that may be a node: a
-// terminal too many only costs some noise reduction, but one too few gives wrong results.
-std::vector<std::string> pins_of(const Element& element, const Block& block);
+struct Pins {
+    std::vector<std::string> nodes; // as written
+    // The words after those, if they are not what the element takes: a board's IC1, CN1 or K1 is no
+    // current source, capacitor or coupling, and any of these may be a node too.
+    std::vector<std::string> spare;
+};
+
+Pins pins_of(const Element& element, const Scope& scope);
 
 // Whether its pins past the first two only sense a voltage.
 bool has_control_pins(const Element& element);

@@ -1,6 +1,7 @@
 #include "io/spice/expression.hpp"
 
 #include "base/text.hpp"
+#include "io/spice/functions.hpp"
 #include "io/spice/number.hpp"
 
 #include <fmt/core.h>
@@ -38,37 +39,6 @@ constexpr std::array<Infix, 13> infixes{{
     {"%", 5, [](double a, double b) { return std::fmod(a, b); }},
 }};
 
-struct Builtin {
-    std::string_view names;
-    std::size_t arity;
-    double (*apply)(const double*);
-};
-
-// Those on which ngspice and LTspice agree, or that only one of them has.
-constexpr std::array<Builtin, 21> builtins{{
-    {"sqrt", 1, [](const double* x) { return std::sqrt(x[0]); }},
-    {"abs", 1, [](const double* x) { return std::abs(x[0]); }},
-    {"exp", 1, [](const double* x) { return std::exp(x[0]); }},
-    {"ln log", 1, [](const double* x) { return std::log(x[0]); }},
-    {"log10", 1, [](const double* x) { return std::log10(x[0]); }},
-    {"sin", 1, [](const double* x) { return std::sin(x[0]); }},
-    {"cos", 1, [](const double* x) { return std::cos(x[0]); }},
-    {"tan", 1, [](const double* x) { return std::tan(x[0]); }},
-    {"atan arctan", 1, [](const double* x) { return std::atan(x[0]); }},
-    {"sinh", 1, [](const double* x) { return std::sinh(x[0]); }},
-    {"cosh", 1, [](const double* x) { return std::cosh(x[0]); }},
-    {"tanh", 1, [](const double* x) { return std::tanh(x[0]); }},
-    {"floor", 1, [](const double* x) { return std::floor(x[0]); }},
-    {"ceil", 1, [](const double* x) { return std::ceil(x[0]); }},
-    {"int", 1, [](const double* x) { return std::trunc(x[0]); }},
-    {"sgn", 1, [](const double* x) { return truth(x[0] > 0) - truth(x[0] < 0); }},
-    {"min", 2, [](const double* x) { return std::min(x[0], x[1]); }},
-    {"max", 2, [](const double* x) { return std::max(x[0], x[1]); }},
-    {"pow", 2, [](const double* x) { return std::pow(x[0], x[1]); }},
-    {"pwr", 2, [](const double* x) { return std::pow(std::abs(x[0]), x[1]); }},
-    {"if", 3, [](const double* x) { return x[0] > 0.5 ? x[1] : x[2]; }},
-}};
-
 // Counts one level of nesting while it lives, so that no input can overflow the stack.
 class Nesting {
 public:
@@ -91,8 +61,7 @@ struct Calculator {
     std::string_view whole;
     const Place& place;
     Evaluation& evaluation;
-    const Scope& scope;
-    const LookUp& look_up;
+    const Names& names;
     std::string_view rest = whole;
 
     double run() {
@@ -154,7 +123,21 @@ struct Calculator {
                 return value;
             }
             accept(infix->symbol);
-            value = infix->apply(value, binary(infix->precedence + 1));
+            const double right = binary(infix->precedence + 1);
+            if (is_one_of(infix->symbol, "&& ||")) {
+                caution_of_truth(value);
+                caution_of_truth(right);
+            }
+            value = infix->apply(value, right);
+        }
+    }
+
+    void caution_of_truth(double value) const {
+        if (is_disputed_truth(value)) {
+            evaluation.cautions.add("truth", place,
+                                    fmt::format("{:g} is read as true, as in ngspice; in LTspice "
+                                                "only a number above 0.5 is. Write a comparison",
+                                                value));
         }
     }
 
@@ -199,7 +182,9 @@ struct Calculator {
         }
         if (accept("!")) {
             const Nesting nesting(evaluation);
-            return truth(operand() == 0);
+            const double value = operand();
+            caution_of_truth(value);
+            return truth(value == 0);
         }
         if (rest.empty() || !(is_name_character(rest[0]) || rest[0] == '.')) {
             unexpected();
@@ -217,19 +202,15 @@ struct Calculator {
     }
 
     double literal(const std::string& word) const {
-        const auto value = parse_number(word, place, evaluation.cautions);
+        const auto value = parse_number_in_formula(word, place, evaluation.cautions);
         if (!value) {
             fail(cite(word) + " is not a number");
-        }
-        if (lower_case(word).find("mil") != std::string::npos) {
-            evaluation.cautions.add("mil", place,
-                                    "mil is read as 25.4e-6; in an expression ngspice reads milli");
         }
         return *value;
     }
 
     double named(const std::string& word) const {
-        if (const auto value = look_up(lower_case(word))) {
+        if (const auto value = names.parameter(lower_case(word))) {
             return *value;
         }
         if (lower_case(word) == "pi") {
@@ -244,11 +225,9 @@ struct Calculator {
     }
 
     double call(const std::string& name) {
-        const Formula* formula = scope.function(name);
-        const auto builtin =
-            std::find_if(builtins.begin(), builtins.end(),
-                         [&](const Builtin& each) { return is_one_of(name, each.names); });
-        if (formula == nullptr && builtin == builtins.end()) {
+        const Formula* formula = names.function(name);
+        const Builtin* builtin = find_builtin(name);
+        if (formula == nullptr && builtin == nullptr) {
             fail("the function " + cite(name) + " is not supported");
         }
         std::vector<double> arguments;
@@ -262,25 +241,33 @@ struct Calculator {
         if (arguments.size() != arity) {
             fail(fmt::format("{} takes {} argument{}", cite(name), arity, arity == 1 ? "" : "s"));
         }
-        return formula != nullptr ? expand(*formula, arguments) : builtin->apply(arguments.data());
+        if (formula != nullptr) {
+            return expand(*formula, arguments);
+        }
+        if (builtin->disputed != nullptr && builtin->disputed(arguments.data())) {
+            evaluation.cautions.add(builtin->names, place, builtin->warning);
+        }
+        return builtin->apply(arguments.data());
     }
 
     double expand(const Formula& formula, const std::vector<double>& arguments) const {
-        const LookUp with_arguments = [&](const std::string& name) -> std::optional<double> {
-            const auto& names = formula.arguments;
-            evaluation.spend(names.size());
-            const auto found = std::find(names.begin(), names.end(), name);
-            return found == names.end() ? look_up(name) : arguments[found - names.begin()];
+        const auto parameter = [&](const std::string& name) -> std::optional<double> {
+            const auto& formal = formula.arguments;
+            evaluation.spend(formal.size());
+            const auto found = std::find(formal.begin(), formal.end(), name);
+            return found == formal.end() ? names.parameter(name)
+                                         : arguments[found - formal.begin()];
         };
-        return Calculator{formula.text, formula.place, evaluation, scope, with_arguments}.run();
+        const Names inside{parameter, names.function};
+        return Calculator{formula.text, formula.place, evaluation, inside}.run();
     }
 };
 
 } // namespace
 
 double evaluate_expression(std::string_view text, const Place& place, Evaluation& evaluation,
-                           const Scope& scope, const LookUp& look_up) {
-    const double value = Calculator{text, place, evaluation, scope, look_up}.run();
+                           const Names& names) {
+    const double value = Calculator{text, place, evaluation, names}.run();
     if (!std::isfinite(value)) {
         throw Error(cite(text) + " is not a finite number");
     }

@@ -1,16 +1,18 @@
 // The arithmetic of .param and of {braces}.
 #pragma once
 
-#include "io/spice/scope.hpp"
+#include "io/spice/evaluation.hpp"
 
 namespace diracflow::io::spice {
 
-// Takes a name in lower case.
-using LookUp = std::function<std::optional<double>(const std::string& name)>;
+// What an expression can refer to. Each takes a name in lower case.
+struct Names {
+    std::function<std::optional<double>(const std::string& name)> parameter;
+    std::function<const Formula*(const std::string& name)> function;
+};
 
-// Functions come from `scope`, and parameters from `look_up`. Throws Error unless the result is
-// finite.
+// Throws Error unless the result is finite.
 double evaluate_expression(std::string_view text, const Place& place, Evaluation& evaluation,
-                           const Scope& scope, const LookUp& look_up);
+                           const Names& names);
 
 } // namespace diracflow::io::spice

@@ -3,13 +3,11 @@
 
 #include "io/messages.hpp"
 #include "io/spice/limits.hpp"
+#include "io/spice/text_source.hpp"
 
 #include <diracflow/design/network.hpp>
 
 namespace diracflow::io {
-
-// Returns a file's decoded text, or throws Error.
-using TextSource = std::function<std::string(const std::string& path)>;
 
 // The netlist and all that it includes come from `source`. `ground_node` names a ground for a
 // netlist that has none.

@@ -125,6 +125,24 @@ std::optional<double> parse_number(std::string_view word, const Place& place, Ca
     if (value && suffix.text == "m" && capital_m) {
         caution("M", ": in SPICE M is milli, and mega is Meg");
     }
+    if (value && suffix.text == "mil" && rest.substr(0, 2) == "li") {
+        caution("milli", ": in SPICE mil is 25.4e-6, and milli is m");
+    }
+    const bool other_suffix = rest.find_first_of("ax") == 0 || (rest.size() > 1 && rest[0] == 'e');
+    if (value && suffix.text.empty() && other_suffix) {
+        caution("unit",
+                "; some simulators find a scale in its letters, such as x for mega or a for atto");
+    }
+    return value;
+}
+
+std::optional<double> parse_number_in_formula(std::string_view word, const Place& place,
+                                              Cautions& cautions) {
+    const auto value = parse_number(word, place, cautions);
+    if (value && lower_case(word).find("mil") != std::string::npos) {
+        cautions.add("mil", place,
+                     "mil is read as 25.4e-6; in a parameter or an expression ngspice reads milli");
+    }
     return value;
 }
 

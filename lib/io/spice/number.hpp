@@ -10,6 +10,10 @@ namespace diracflow::io::spice {
 // Nothing, unless the whole word is a number. Throws Error for one that cannot be read safely.
 std::optional<double> parse_number(std::string_view word, const Place& place, Cautions& cautions);
 
+// The same in an expression or a parameter's value, which ngspice reads by other rules.
+std::optional<double> parse_number_in_formula(std::string_view word, const Place& place,
+                                              Cautions& cautions);
+
 // The length of the unsigned number, with its suffix and unit, that starts `text`.
 std::size_t number_length(std::string_view text);
 

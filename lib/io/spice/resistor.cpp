@@ -9,12 +9,16 @@
 namespace diracflow::io::spice {
 namespace {
 
-constexpr double room_temperature = 27;  // Celsius
 constexpr double default_length = 10e-6; // and width, in metres
 
 // Ratings, noise and the AC value: none changes the DC resistance.
 constexpr std::string_view inert_settings =
     "tol pwr mfg pn ac noisy noise bv_max kf af ef lf wf cj cjsw level";
+
+// Each with the name that it stands for.
+const std::map<std::string_view, std::string> setting_aliases{
+    {"res", "r"},     {"resistance", "r"}, {"tc1r", "tc1"}, {"tc2r", "tc2"},
+    {"dw", "narrow"}, {"dlr", "short"},    {"defw", "w"}};
 
 struct Settings {
     std::map<std::string, double> values;
@@ -47,7 +51,8 @@ void read_settings(Settings& settings, const std::vector<Assignment>& assignment
                 settings.set(k == 0 ? "tc1" : "tc2", scope.evaluate(terms[k], place));
             }
         } else if (is_one_of(name, understood)) {
-            settings.set(is_one_of(name, "res resistance") ? "r" : name,
+            const auto alias = setting_aliases.find(name);
+            settings.set(alias == setting_aliases.end() ? name : alias->second,
                          scope.evaluate(assignment.value, place));
         } else if (!is_one_of(name, inert_settings)) {
             throw Error("the setting " + cite(name) +
@@ -56,16 +61,10 @@ void read_settings(Settings& settings, const std::vector<Assignment>& assignment
     }
 }
 
-void refuse_sweep(const Place& sweep, const std::string& what) {
-    throw Error(
-        fmt::format("it has no single value: {} is swept at {}:{}", what, sweep.file, sweep.line));
-}
-
 Settings model_settings(const std::string& name, const Block& owner, Scope& scope) {
     const Model& model = owner.models.at(name);
-    const auto& swept = scope.evaluation().circuit.swept;
-    if (swept.count(name) != 0) {
-        refuse_sweep(swept.at(name), "its model");
+    for (const std::string& path : {name, scope.instance_of(owner).path() + name}) {
+        scope.evaluation().conditions.require_fixed(path, "its model");
     }
     return model.place.blame([&] {
         const Fields fields = split_fields(model.settings);
@@ -77,9 +76,11 @@ Settings model_settings(const std::string& name, const Block& owner, Scope& scop
         }
         scope.evaluation().spend(model.settings.size());
         Settings settings;
-        read_settings(settings, fields.assignments,
-                      "r res tc1 tc2 tce tnom rsh narrow short defw l", scope.instance_of(owner),
-                      model.place);
+        read_settings(
+            settings, fields.assignments,
+            "r res resistance tc1 tc1r tc2 tc2r tce tnom rsh narrow dw short dlr defw w l t_abs "
+            "t_rel_global t_measured",
+            scope.instance_of(owner), model.place);
         return settings;
     });
 }
@@ -96,27 +97,16 @@ double plain_value(const std::string& word, Scope& scope, const Place& place) {
     return scope.evaluate(word, place);
 }
 
-double circuit_option(const std::string& name, double otherwise, Scope& scope) {
-    const Circuit& circuit = scope.evaluation().circuit;
-    const auto option = circuit.options.find(name);
-    if (option == circuit.options.end()) {
-        return otherwise;
-    }
-    const Formula& formula = option->second;
-    return formula.place.blame(
-        [&] { return scope.instance_of(*circuit.top).evaluate(formula.text, formula.place); });
-}
-
 double nominal_resistance(const Settings& own, const Settings& model, Scope& scope) {
     if (own.has("r")) {
         return own.get("r", 0);
     }
     if (model.get("rsh", 0) != 0) {
-        const double scale = circuit_option("scale", 1, scope);
+        const double scale = scope.option("scale");
         const double length =
             own.has("l") ? own.get("l", 0) * scale : model.get("l", default_length);
         const double width =
-            own.has("w") ? own.get("w", 0) * scale : model.get("defw", default_length);
+            own.has("w") ? own.get("w", 0) * scale : model.get("w", default_length);
         return model.get("rsh", 0) * (length - 2 * model.get("short", 0)) /
                (width - 2 * model.get("narrow", 0));
     }
@@ -126,18 +116,25 @@ double nominal_resistance(const Settings& own, const Settings& model, Scope& sco
     return model.get("r", 0);
 }
 
-double temperature_factor(const Settings& own, const Settings& model, Scope& scope) {
+double temperature_factor(const Settings& own, const Settings& model, Scope& scope,
+                          const Place& place) {
     const auto coefficient = [&](const char* name) { return own.get(name, model.get(name, 0)); };
     if (coefficient("tc1") == 0 && coefficient("tc2") == 0 && coefficient("tce") == 0) {
         return 1;
     }
-    const auto& sweep = scope.evaluation().circuit.swept_temperature;
-    if (sweep && !own.has("temp")) {
-        refuse_sweep(*sweep, "the temperature");
+    if (model.has("t_abs") || model.has("t_rel_global") || model.has("t_measured")) {
+        scope.evaluation().cautions.add("t_abs", place,
+                                        "the model's T_ABS, T_REL_GLOBAL or T_MEASURED is applied, "
+                                        "as in PSpice; ngspice ignores them");
     }
-    const double ambient = circuit_option("temp", room_temperature, scope);
-    const double rise = own.get("temp", ambient + own.get("dtemp", 0)) -
-                        model.get("tnom", circuit_option("tnom", room_temperature, scope));
+    const double temperature =
+        own.has("temp") ? own.get("temp", 0)
+        : model.has("t_abs")
+            ? model.get("t_abs", 0)
+            : scope.option("temp") + own.get("dtemp", model.get("t_rel_global", 0));
+    const bool own_nominal = model.has("tnom") || model.has("t_measured");
+    const double rise = temperature - (own_nominal ? model.get("tnom", model.get("t_measured", 0))
+                                                   : scope.option("tnom"));
     if (own.has("tce") || model.has("tce")) {
         return std::pow(1.01, coefficient("tce") * rise);
     }
@@ -155,6 +152,8 @@ double resistance_of(const Element& resistor, Scope& scope) {
         const Block* owner = model ? nullptr : scope.block().owner_of_model(key);
         if (owner != nullptr) {
             model = model_settings(key, *owner, scope);
+        } else if (key[0] == '*') {
+            throw Error("unexpected '*': start a comment with ';', and put a product in {braces}");
         } else if (own.has("r") && key != "noiseless") {
             throw Error("unexpected " + cite(words[k]) +
                         " after the value: there is no such .model");
@@ -171,7 +170,8 @@ double resistance_of(const Element& resistor, Scope& scope) {
                                         "ngspice; PSpice would multiply the two");
     }
     const double nominal = nominal_resistance(own, shared, scope);
-    const double factor = temperature_factor(own, shared, scope) * own.get("scale", 1);
+    const double factor =
+        temperature_factor(own, shared, scope, resistor.place) * own.get("scale", 1);
     const double ohms = nominal * factor / own.get("m", 1);
     if (!(factor > 0 && own.get("m", 1) > 0)) {
         throw Error("m, scale and the temperature factor must be positive");
@@ -184,23 +184,21 @@ double resistance_of(const Element& resistor, Scope& scope) {
 }
 
 std::optional<double> tolerance_of(const Element& resistor, Scope& scope) {
-    for (const Assignment& setting : resistor.fields.assignments) {
-        if (setting.name != "tol") {
-            continue;
-        }
-        try {
-            const std::string text =
-                setting.value.substr(0, setting.value.find_last_not_of('%') + 1);
-            const double percent = scope.evaluate(text, resistor.place);
-            if (percent >= 0 && percent < 100) {
-                return percent / 100;
-            }
-        } catch (const Error&) { // a rating is no reason to refuse the resistor
-        }
-        scope.evaluation().cautions.add("tol", resistor.place,
-                                        "the tolerance " + cite(setting.value) +
-                                            " is not used: write it in percent, as tol=1");
+    const std::string* text = resistor.setting("tol");
+    if (text == nullptr) {
+        return std::nullopt;
     }
+    double percent = -1;
+    try {
+        percent = scope.evaluate(text->substr(0, text->find_last_not_of('%') + 1), resistor.place);
+    } catch (const Error&) { // a rating is no reason to refuse the resistor
+    }
+    if (percent >= 0 && percent < 100) {
+        return percent / 100;
+    }
+    scope.evaluation().cautions.add("tol", resistor.place,
+                                    "the tolerance " + cite(*text) +
+                                        " is not used: write it in percent, as tol=1");
     return std::nullopt;
 }
 

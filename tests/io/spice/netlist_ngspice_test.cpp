@@ -1,34 +1,10 @@
 // The netlist reader against ngspice: its operating point must obey the network that was read.
-#include "io/circuit_files.hpp"
+#include "io/spice/ngspice.hpp"
 
 #include <cmath>
-#include <sstream>
 
 namespace diracflow::test {
 namespace {
-
-// By channel name, in lower case.
-std::map<std::string, double> operating_point(const Sandbox& box, const Network& network) {
-    std::string script = "driver\n.control\nsource net.cir\nop\nset numdgt=15\nprint all\n";
-    for (const Edge& edge : network.edges()) {
-        script += "print @" + lower_case(edge.name) + "[i]\n";
-    }
-    box.write("driver.cir", script + "quit\n.endc\n.end\n");
-    std::istringstream lines(box.ok("ngspice -n -b driver.cir"));
-    std::map<std::string, double> values;
-    for (std::string line; std::getline(lines, line);) {
-        std::istringstream fields(lower_case(line));
-        std::string name;
-        std::string equals;
-        double value = 0;
-        if (fields >> name >> equals >> value && equals == "=") {
-            values[name[0] == '@'             ? "i(" + name.substr(1, name.size() - 4) + ")"
-                   : name.rfind("v(", 0) == 0 ? name
-                                              : "v(" + name + ")"] = value;
-        }
-    }
-    return values;
-}
 
 // Checks the names, Ohm's law on every edge, and the current law at every inner node.
 CircuitFile check_with_ngspice(const Sandbox& box, const std::string& text) {
@@ -36,7 +12,7 @@ CircuitFile check_with_ngspice(const Sandbox& box, const std::string& text) {
     CircuitFile file = read_circuit_file(box.write("net.cir", text + "\n"));
     REQUIRE(file.error == "");
     const Network& network = file.network;
-    const std::map<std::string, double> values = operating_point(box, network);
+    const OperatingPoint values = operating_point(box, network);
     const auto value = [&](const std::string& channel) {
         REQUIRE_MESSAGE(values.count(lower_case(channel)) == 1, "ngspice has no ", channel);
         return values.at(lower_case(channel));

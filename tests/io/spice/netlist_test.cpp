@@ -61,6 +61,8 @@ TEST_CASE("netlist: where dialects disagree the value taken is named") {
     check_netlist_warned("X1 a s rr=2\n.subckt s p r=4\nR1 p 0 {r}\n.ends", 4, "no parameter 'rr'");
     check_netlist_warned("X1 a a s\n.subckt s p q\nR1 p q 4\nR2 q 0 5\n.ends", 5,
                          "'r.x1.r1' is left");
+    check_netlist_warned("R1 a A 1\nR2 a 0 5", 5, "net.cir:2: 'R1' is left out");
+    check_netlist_warned("R1 0 gnd 1\nR2 a 0 5", 5, "both its ends are '0'");
     const std::string warnings = netlist_of(numbered_lines("R# a 0 4k7\n", 50)).warnings;
     CHECK(std::count(warnings.begin(), warnings.end(), '\n') == 1);
     check_mentions(warnings, "49 more");
@@ -143,8 +145,6 @@ TEST_CASE("netlist: a bad value is refused with its line") {
 
 TEST_CASE("netlist: bad structure is refused with its line") {
     check_netlist_refused("R1 a 0 1\nr1 b 0 1", "net.cir:3: duplicate name 'r1'");
-    check_netlist_refused("R1 a A 1", "net.cir:2: i(R1) is a self-loop");
-    check_netlist_refused("R1 0 gnd 1", "self-loop");
     check_netlist_refused("R1 a 0 1\nV1 a", "net.cir:3: V1: it needs 2 nodes");
     check_netlist_refused("R1 a 0 1\nC1 a", "net.cir:3: C1: it needs 2 nodes");
     check_netlist_refused("C1 a 0 1u", "no resistors");
@@ -163,7 +163,7 @@ TEST_CASE("netlist: bad structure is refused with its line") {
 TEST_CASE("netlist: what would change a value is refused by name") {
     check_netlist_refused("R1 a 0 1\n.if (1)", "net.cir:3: '.if' is not supported");
     check_netlist_refused("R1 a 0 1 vc1=2", "'vc1' is not supported");
-    check_netlist_refused("R1 a 0 1 rm\n.model rm r dw=1u", "net.cir:3: the setting 'dw'");
+    check_netlist_refused("R1 a 0 1 rm\n.model rm r vc1=1u", "net.cir:3: the setting 'vc1'");
     check_netlist_refused("R1 a 0 1 rm\n.model rm r tc1=1\n.model rm r tc1=2", "defined twice");
     check_netlist_refused("R1 a 0 {mc(1k,0.05)}", "the function 'mc' is not supported");
     check_netlist_refused("R1 a 0 R=V(b)*2", "the function 'v' is not supported");
@@ -188,6 +188,12 @@ TEST_CASE("netlist: past a limit the refusal is clear") {
                           "limit of 400");
     check_netlist_refused("R1 a 0 {f(1)}\n.func f(x) {f(x)}", "limit of 400");
     check_netlist_refused("R1 " + std::string(1001, 'a') + " 0 1", "limit of 1000 bytes");
+    // Few elements, but each has a name of 900 bytes.
+    const std::string x = "X" + std::string(45, 'x');
+    check_netlist_refused(
+        "X1 a s0\n.subckt s19 p\nR1 p 0 1\n.ends\n" +
+            numbered_lines(".subckt s# p\n" + x + "1 p s@\n" + x + "2 p s@\n.ends\n", 19),
+        "or 500000000 bytes");
     check_netlist_refused(".include ./net.cir", "include itself");
     check_netlist_refused(".include /dev/null", "only a regular file");
 }
