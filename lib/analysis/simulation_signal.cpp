@@ -30,7 +30,7 @@ public:
             add_circuit_sensors(network, filter);
         }
         wiring_.outputs = wiring_.channels;
-        estimator_.emplace(network, wiring_, filter == FilterKind::kirchhoff);
+        estimator_.emplace(network, wiring_, filter);
     }
 
     std::vector<double> scales;       // of each sensor's value, for a potential of 1

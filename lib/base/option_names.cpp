@@ -39,6 +39,7 @@ std::string with_flags(std::string message) {
         }
     };
     replace_all("Network::mark_terminal", "--terminals");
+    replace_all("Network::name_ground", "--ground");
     replace_all("options.engine = automatic", "--engine auto");
     replace_all("= 10e-3", "= 10m");
     replace_all("= 5e-6", "= 5u");

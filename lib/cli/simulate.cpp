@@ -240,7 +240,7 @@ Command simulate_command() {
         {{"-o,--output", "FILE", "The noisy frames [standard output]", &a->output},
          {"--truth", "FILE", "Write the true frames too", &a->truth},
          {"-n,--frames", "N", "How many [100, or the rows of --from or --flow]", &a->frames},
-         {"--signal", "physical|eigenvector|flow",
+         {"--signal", "physical|balanced|eigenvector|flow",
           "States of the circuit (default with resistances), flows for the balance filter, "
           "eigenvectors of D, or f + D f",
           &a->signal},

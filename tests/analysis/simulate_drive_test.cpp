@@ -93,6 +93,36 @@ TEST_CASE("a delayed sensor reads the signal at its own moment") {
     CHECK(arma::abs(exact.readings.row(1) - exact.readings.row(0)).max() > 1e-3);
 }
 
+TEST_CASE("simulated truth holds the known values") {
+    DesignOptions options = stated_sigmas();
+    options.sensors = {{"v(n4)"}, {"v(n0,n8)"}, {"j(n2)", 1e-6}};
+    options.sensors[1].value = 5;
+    options.sensors[2].value = 1e-4;
+    const Network network = square_mesh(3);
+    for (const SignalKind signal : {SignalKind::physical, SignalKind::flow}) {
+        const DrivenRun run = driven_run(network, options, {signal, NoiseKind::sensors}, 20);
+        CHECK(run.readings.n_rows == 1);
+        CHECK(arma::abs(run.truth.row(0) - run.truth.row(8) - 5).max() < 1e-9);
+        // R3 runs from n1 to n2, and R5 on to n5.
+        CHECK(arma::abs(run.truth.row(9 + 4) - run.truth.row(9 + 2) - 1e-4).max() < 1e-12);
+        CHECK(arma::stddev(run.truth.row(6)) > 0.1);
+    }
+}
+
+TEST_CASE("balanced flows sum to zero at each inner node, and balance filters them") {
+    const Sandbox sandbox;
+    sandbox.write("bus.csv", "from,to\nin,bus\nbus,a\nbus,b\nbus,c\n");
+    const std::string bus = "bus.csv --terminals in,a,b,c --sigma-edge 0.01 ";
+    sandbox.ok("diracflow simulate " + bus +
+               "--signal balanced --drive walk -n 2000 -o noisy.csv --truth truth.csv");
+    const std::vector<double> row = numbers_among(sandbox.ok("tail -1 truth.csv"));
+    REQUIRE(row.size() == 5);
+    CHECK(std::abs(row[1]) > 0.01);
+    CHECK(std::abs(row[1] - row[2] - row[3] - row[4]) < 1e-12);
+    // Three degrees of freedom in four readings.
+    CHECK(std::abs(error_left_by(sandbox, bus + "--filter balance") - std::sqrt(0.75)) < 0.01);
+}
+
 TEST_CASE("real sensors are out by the spreads asked for, and their true figures undo that") {
     const Network network = square_mesh(8);
     Scenario scenario{SignalKind::physical, NoiseKind::sensors};

@@ -57,6 +57,17 @@ TEST_CASE("the measured gains of ohm lie on its curve") {
     }
 }
 
+TEST_CASE("the measured gains of edge flows are those of the Hodge Laplacian") {
+    DesignOptions options;
+    options.cells = Cells::edges;
+    options.sigma_edge = 3e-6;
+    const Spectrum spectrum = spectrum_for(grow_ngf({12}), options);
+    CHECK(spectrum.lines.size() == 21);
+    for (const SpectralLine& line : spectrum.lines) {
+        CHECK(std::abs(line.gain - 1 / (1 + line.eigenvalue * line.eigenvalue)) < 1e-4);
+    }
+}
+
 TEST_CASE("a mesh is laid out as a square grid") {
     const Network mesh = example_mesh();
     const std::vector<Point> positions = lay_out(mesh, patch_to_draw(mesh));

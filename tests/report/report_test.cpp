@@ -56,6 +56,43 @@ TEST_CASE("report shows unwired channels and frames with no result") {
     CHECK(sandbox.shell("diracflow report bridge.plan log.csv -o log.csv").code == 2);
 }
 
+TEST_CASE("report takes every kind of sensor, chosen outputs and flows alone") {
+    const Sandbox sandbox;
+    const std::string bridge = "'" + source_path("examples/bridge/bridge.cir") + "' ";
+    sandbox.write("mixed.csv",
+                  "channel,sigma,column,value,delay\n\"v(left,right)\",1m,,,\nj(top),5u,,,1e-4\n"
+                  "i(R1)+i(R2),5u,,,2e-4\nv(left),10m,one,,3e-4\nv(left),20m,two,,4e-4\n");
+    sandbox.write("known.csv", "channel,sigma,value\nv(top),0,3\nv(left),10m,\ni(R1),5u,\n");
+    struct Case {
+        std::string network;
+        std::string simulate;
+        std::string design;
+        std::string words;
+    };
+    for (const Case& c : std::vector<Case>{
+             {"--sensors mixed.csv", "", "", "read one after another"},
+             {"--sensors mixed.csv", "", "--outputs 'v(top,right)'", "are no outputs"},
+             {"--sensors known.csv", "", "", "1 known value"},
+             {"--sigma-edge 5u", "--signal balanced", "--filter balance", "An arrow's width"},
+             {"--sigma-edge 5u --cells edges", "", "--filter kirchhoff", "An arrow's width"},
+             {"--sigma-edge 5u --cells edges --fill-triangles", "", "--filter dirac",
+              "Hodge Laplacian"},
+             {"--sigma-node 1m --sigma-edge 5u", "", "--filter dirac --outputs 'v(left)'",
+              "v(left)"}}) {
+        CAPTURE(c.network + " " + c.design);
+        const std::string network = bridge + c.network + " ";
+        sandbox.ok("diracflow simulate " + network + c.simulate +
+                   " --drive sines -n 50 -o log.csv --truth truth.csv");
+        sandbox.ok("diracflow design " + network + c.design + " -o p");
+        check_page(sandbox.ok("diracflow report p"));
+        check_page(sandbox.ok("diracflow report p log.csv"));
+        const std::string page = sandbox.ok("diracflow report p log.csv --truth truth.csv");
+        check_page(page);
+        CHECK(contains(page, c.words));
+        CHECK(contains(sandbox.ok("diracflow score p log.csv --truth truth.csv"), "\n50,"));
+    }
+}
+
 TEST_CASE("report escapes every name") {
     const Sandbox sandbox;
     sandbox.write("net.csv", "from,to,name\n<script>,b&c,<img src=x>\nb&c,it's,</title>\n");
