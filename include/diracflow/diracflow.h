@@ -21,7 +21,7 @@ extern "C" {
 #endif
 
 #define DIRACFLOW_VERSION_MAJOR 0
-#define DIRACFLOW_VERSION_MINOR 1
+#define DIRACFLOW_VERSION_MINOR 2
 #define DIRACFLOW_VERSION_PATCH 0
 
 /* The newest plan format that this runtime reads. It reads every earlier one too. */
@@ -97,6 +97,11 @@ diracflow_status diracflow_query(const void* plan, size_t plan_bytes, diracflow_
 diracflow_status diracflow_init(diracflow_filter* filter, const void* plan, size_t plan_bytes,
                                 void* workspace, size_t workspace_bytes);
 
+/* diracflow_init for firmware that is short of flash. It leaves unlinked the code that tracks and
+ * that unwraps a grid's angles, and gives DIRACFLOW_UNSUPPORTED for a plan that needs either. */
+diracflow_status diracflow_init_minimal(diracflow_filter* filter, const void* plan,
+                                        size_t plan_bytes, void* workspace, size_t workspace_bytes);
+
 /* A channel's name, such as "v(top)", inside the plan. Null if the index is out of range or the
  * plan was exported without names. */
 const char* diracflow_input_name(const diracflow_filter* filter, uint32_t input);
@@ -142,8 +147,8 @@ diracflow_status diracflow_process_checked(diracflow_filter* filter, const float
                                            const uint8_t* mask, uint32_t flags, float* out,
                                            diracflow_health* health);
 
-/* The input that the last frame dropped as its suspect number `index`, from 0 up to
- * diracflow_health.dropped. -1 past that. */
+/* Right after diracflow_process_checked: the input that it dropped as suspect number `index`, from
+ * 0 up to diracflow_health.dropped. -1 past that. */
 int32_t diracflow_dropped_input(const diracflow_filter* filter, uint32_t index);
 
 /* ---- Batches ---- */

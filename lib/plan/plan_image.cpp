@@ -78,6 +78,8 @@ std::string without_sections(const Buffer& plan) {
 
 } // namespace
 
+PlanImage::PlanImage(const Buffer& plan) : bytes_(without_sections(plan)) {}
+
 format::Offset PlanImage::store(std::string_view bytes) {
     const std::size_t hash = std::hash<std::string_view>()(bytes);
     for (auto [entry, end] = by_hash_.equal_range(hash); entry != end; ++entry) {
@@ -88,14 +90,53 @@ format::Offset PlanImage::store(std::string_view bytes) {
     return by_hash_.emplace(hash, append_aligned(bytes_, bytes))->second;
 }
 
+format::Offset PlanImage::store_samples(const format::Header& header, std::vector<double> numbers) {
+    numbers.resize(format::padded(static_cast<std::uint32_t>(numbers.size())));
+    return header.sample_bytes == sizeof(double)
+               ? store(numbers)
+               : store(std::vector<float>(numbers.begin(), numbers.end()));
+}
+
+void PlanImage::set_extension(const format::Extension& extension) {
+    std::memcpy(bytes_.data() + sizeof(format::Header), &extension, sizeof extension);
+}
+
 Buffer PlanImage::finish(const format::Header& header) const {
     format::Header current = header;
     current.version = DIRACFLOW_FORMAT_VERSION;
+    current.names = current.name_bytes = current.description = current.description_bytes = 0;
     return sealed(bytes_, current);
 }
 
 const format::Header& header_of(const Buffer& plan) {
     return *reinterpret_cast<const format::Header*>(plan.data());
+}
+
+format::Slot allocate_scratch(format::Header& header, std::size_t length) {
+    if (header.scratch + length > format::most_samples) {
+        throw Error("the network is too large: a plan's vectors may hold " +
+                    std::to_string(format::most_samples) + " values in all");
+    }
+    const format::Slot slot = header.scratch;
+    header.scratch += format::padded(static_cast<std::uint32_t>(length));
+    return slot;
+}
+
+Buffer with_angles(const Buffer& plan, const std::vector<format::Angle>& angles,
+                   const std::vector<double>& scales) {
+    if (angles.empty()) {
+        return plan;
+    }
+    PlanImage image(plan);
+    format::Header header = header_of(plan);
+    const format::AngleTable table{
+        static_cast<std::uint32_t>(angles.size()), image.store(angles),
+        image.store_samples(header, scales),       allocate_scratch(header, header.inputs),
+        allocate_scratch(header, angles.size()),   allocate_scratch(header, angles.size())};
+    format::Extension extension = format::extension_of(header_of(plan));
+    extension.angles = image.store(std::vector{table});
+    image.set_extension(extension);
+    return image.finish(header);
 }
 
 bool tracks(const Buffer& plan) {

@@ -11,6 +11,10 @@ namespace diracflow {
 
 class PlanImage {
 public:
+    PlanImage() = default;
+    // Goes on from a plan of the current format, less its names and description.
+    explicit PlanImage(const Buffer& plan);
+
     // Returns where the bytes lie. Equal arrays are stored once.
     format::Offset store(std::string_view bytes);
     template <class Element>
@@ -19,6 +23,10 @@ public:
             {reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
     }
 
+    // In the header's precision, padded to whole blocks.
+    format::Offset store_samples(const format::Header& header, std::vector<double> numbers);
+
+    void set_extension(const format::Extension& extension);
     Buffer finish(const format::Header& header) const;
 
 private:
@@ -27,6 +35,14 @@ private:
 };
 
 const format::Header& header_of(const Buffer& plan);
+
+// Adds room for a vector to the header's scratch.
+format::Slot allocate_scratch(format::Header& header, std::size_t length);
+
+// The plan, with these of its readings unwrapped as angles. `scales` has two numbers for each: see
+// format::AngleTable. Names and a description are added afterwards.
+Buffer with_angles(const Buffer& plan, const std::vector<format::Angle>& angles,
+                   const std::vector<double>& scales);
 
 // Whether a result depends on earlier frames, so that frames must come in order.
 bool tracks(const Buffer& plan);

@@ -15,6 +15,7 @@ public:
     Runner& operator=(const Runner&) = delete;
 
     const diracflow_plan_info& info() const { return info_; }
+    diracflow_filter& filter() { return filter_; }
     std::size_t batch_workspace_bytes() const { return diracflow_batch_workspace_bytes(&filter_); }
     void use_kernel(diracflow_kernel kernel);
 

@@ -68,14 +68,16 @@ diracflow_status process_batch(diracflow_filter* filter, const Sample* in, Sampl
     const auto* found = has_vector_kernels ? kernel_for<Sample>(which) : nullptr;
     const auto& kernel = found != nullptr ? *found : plain::kernel<Sample>;
     const Context<Sample> context{plan, static_cast<Sample*>(workspace), state.retuned()};
-    const bool adaptive = plan.sectors[0].center != 0 || plan.sectors[1].center != 0;
+    // The adaptive stage and the extras are not written for lanes, and a tracker needs its order.
+    const bool one_by_one =
+        plan.sectors[0].center != 0 || plan.sectors[1].center != 0 || state.extras() != nullptr;
     for (size_t first = 0; first < frames; first += kernel.lanes) {
         const size_t count = frames - first < kernel.lanes ? frames - first : kernel.lanes;
         const Sample* source = in + first * plan.inputs;
         Sample* target = out + first * plan.outputs;
         // Mostly empty lanes cost more than their frames would one by one.
         const LaneFaults faults =
-            adaptive || 2 * count <= kernel.lanes || kernel.lanes == 1
+            one_by_one || 2 * count <= kernel.lanes || kernel.lanes == 1
                 ? LaneFaults{~0U, 0}
                 : run_lanes(kernel, context, state.main(), source, target, count);
         for (size_t lane = 0; lane < count; ++lane, source += plan.inputs, target += plan.outputs) {

@@ -43,6 +43,22 @@ protected:
                 DIRACFLOW_BAD_OFFSET);
     }
 
+    DIRACFLOW_COMPACT void program(const Program& stages) {
+        require(stages.first <= header_.stage_count &&
+                    stages.count <= header_.stage_count - stages.first,
+                DIRACFLOW_BAD_OFFSET);
+    }
+
+    // Returns its length.
+    DIRACFLOW_COMPACT uint32_t layout(const Layout& frame) {
+        uint32_t length = 0;
+        for (const Run& run : frame.runs) {
+            vector(run.slot, run.count);
+            length += run.count;
+        }
+        return length;
+    }
+
     const Header& header_;
     diracflow_status status_ = DIRACFLOW_OK;
 };

@@ -1,4 +1,5 @@
 // Checks a plan once, so that the frame path needs no checks.
+#include "diracflow_format_tracker.hpp"
 #include "diracflow_stage_check.hpp"
 
 namespace diracflow::format {
@@ -18,11 +19,13 @@ public:
         program(header_.main);
         program(header_.misfit);
         program(header_.basis);
-        layout(header_.input, header_.inputs);
-        layout(header_.output, header_.outputs);
-        layout(header_.residual, header_.inputs);
+        const uint32_t residuals = layout(header_.residual);
+        require(layout(header_.input) == header_.inputs &&
+                    layout(header_.output) == header_.outputs && residuals >= header_.inputs &&
+                    residuals >= header_.dof,
+                DIRACFLOW_BAD_HEADER);
         for (const Sector& sector : header_.sectors) {
-            optional_samples(sector.sigma, sector.modes, sector.modes != 0);
+            optional_samples(sector.singular_values, sector.modes, sector.modes != 0);
             vector(sector.near, sector.modes);
             vector(sector.far, sector.modes);
             vector(sector.center, 1);
@@ -45,22 +48,8 @@ private:
                     header_.scratch % block == 0 && header_.scratch <= most_samples &&
                     header_.inputs != 0 && header_.inputs <= header_.scratch &&
                     header_.outputs != 0 && header_.outputs <= header_.scratch &&
-                    header_.dof <= header_.inputs && header_.max_dropouts <= most_dropouts,
+                    header_.max_dropouts <= most_dropouts,
                 DIRACFLOW_BAD_HEADER);
-    }
-
-    DIRACFLOW_COMPACT void program(const Program& stages) {
-        require(stages.first <= header_.stage_count &&
-                    stages.count <= header_.stage_count - stages.first,
-                DIRACFLOW_BAD_OFFSET);
-    }
-
-    DIRACFLOW_COMPACT void layout(const Layout& frame, uint32_t length) {
-        for (const Run& run : frame.runs) {
-            vector(run.slot, run.count);
-            length -= run.count;
-        }
-        require(length == 0, DIRACFLOW_BAD_HEADER);
     }
 
     void names() {
@@ -78,9 +67,78 @@ private:
     }
 };
 
+class ExtrasChecker : Bounds {
+public:
+    explicit ExtrasChecker(const Header& header) : Bounds(header) {}
+
+    DIRACFLOW_COMPACT diracflow_status check_all() {
+        const Extension& extension = extension_of(header_);
+        if (extension.tracker != 0 && array(extension.tracker, 1, sizeof(Tracker))) {
+            tracker(*array_at<Tracker>(header_, extension.tracker));
+        }
+        if (extension.angles != 0 && array(extension.angles, 1, sizeof(AngleTable))) {
+            angles(*array_at<AngleTable>(header_, extension.angles));
+        }
+        return status_;
+    }
+
+private:
+    void tracker(const Tracker& t) {
+        require(layout(t.signal) == t.length && t.modes <= t.length &&
+                    t.tail <= header_.main.count && (t.tail == 0 || header_.retunable == 0),
+                DIRACFLOW_BAD_HEADER);
+        program(t.analysis);
+        program(t.synthesis);
+        vector(t.change, t.length);
+        vector(t.mode_change, t.modes);
+        vector(t.modal_change, t.length);
+        vector(t.modal_correction, t.length);
+        vector(t.previous, t.length);
+        vector(t.mode_state, highest_order * padded(t.modes));
+        optional_samples(t.rest_weights, t.length);
+        const uint32_t count = t.modes + (t.rest_weights != 0 ? 1 : 0);
+        vector(t.memory, 2 * count);
+        array(t.rows, t.row_count, sizeof(GainRow));
+        array(t.responses, count, sizeof(TimeResponse));
+        for (uint32_t k = 0; k < count && ok(); ++k) {
+            const TimeResponse& response = array_at<TimeResponse>(header_, t.responses)[k];
+            require(response.order != 0 && response.order <= highest_order &&
+                        response.first_row < t.row_count && response.row_count != 0 &&
+                        response.row_count <= t.row_count - response.first_row,
+                    DIRACFLOW_BAD_INDEX);
+            if (k == t.modes) {
+                vector(t.rest_state, response.order * t.length);
+            }
+        }
+    }
+
+    void angles(const AngleTable& table) {
+        vector(table.readings, header_.inputs);
+        vector(table.phases, table.count);
+        vector(table.turns, table.count);
+        samples(table.scales, table.count, 2);
+        array(table.angles, table.count, sizeof(Angle));
+        for (uint32_t k = 0; k < table.count && ok(); ++k) {
+            const Angle& angle = array_at<Angle>(header_, table.angles)[k];
+            require(angle.input < header_.inputs &&
+                        (angle.output < header_.outputs || angle.output == no_angle),
+                    DIRACFLOW_BAD_INDEX);
+        }
+    }
+};
+
 } // namespace
 
+diracflow_status check_extras(const Header& header) {
+    return ExtrasChecker(header).check_all();
+}
+
 diracflow_status check(const void* plan, size_t plan_bytes) {
+    const diracflow_status status = check_core(plan, plan_bytes);
+    return status == DIRACFLOW_OK ? check_extras(*static_cast<const Header*>(plan)) : status;
+}
+
+diracflow_status check_core(const void* plan, size_t plan_bytes) {
     if (plan == nullptr) {
         return DIRACFLOW_BAD_ARGUMENT;
     }

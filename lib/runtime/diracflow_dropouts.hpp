@@ -1,12 +1,22 @@
 // Estimates a frame without its missing readings.
 //
-// With R = I - H in units of sigma, the estimate without them is the one at which their residuals
-// (R s)m are 0. So they are given values that make that so, through the small matrix Rmm.
+// In units of sigma the residual is r = R s, for the readings s and R = I - H. The estimate without
+// the readings m equals the estimate from a complete frame in which they have the values that make
+// their own residuals 0. Those follow from the small matrix Rmm:
+//
+//     s_m <- s_m - inverse(Rmm) r_m
+//
+// The plan does not hold R. Each column of Rmm is measured by running the plan on a unit vector,
+// and the inverse is kept for as long as the same readings stay missing.
 #pragma once
 
 #include "diracflow_state.hpp"
 
 namespace diracflow::runtime {
+
+// One correction is exact but for rounding. Missing readings start at 0, though, which can be
+// 50,000 sigmas out, and each correction gains two digits or more.
+inline constexpr uint32_t most_corrections = 6;
 
 template <class Sample>
 class Dropouts {
@@ -15,10 +25,11 @@ public:
         : state_(state), map_(format::workspace_map(state.plan())) {}
 
     uint32_t count() const { return count_; }
+    bool has_room() const { return count_ < map_.capacity; }
 
     // Past the capacity it only counts.
     void add(uint32_t input) {
-        if (count_ < map_.capacity) {
+        if (has_room()) {
             if (count_ < state_.word(inverted_word) && missing()[count_] != input) {
                 state_.word(inverted_word) = 0;
             }
@@ -36,17 +47,16 @@ public:
     }
 
     // Leaves the estimate and its residual in the scratch. False if the state is undetermined.
-    // `reweigh` asks for redundancy() too.
-    DIRACFLOW_COMPACT bool estimate(const Sample* frame, bool reweigh) const {
-        const bool kept =
-            state_.word(inverted_word) == count_ && (!reweigh || state_.word(reweighed_word) != 0);
+    DIRACFLOW_COMPACT bool estimate(const Sample* frame, bool with_redundancy) const {
+        const bool kept = state_.word(inverted_word) == count_ &&
+                          (!with_redundancy || state_.word(redundancy_word) != 0);
         if (count_ != 0 && !kept) {
             state_.word(inverted_word) = 0;
-            if (!invert(reweigh)) {
+            if (!invert(with_redundancy)) {
                 return false;
             }
             state_.word(inverted_word) = count_;
-            state_.word(reweighed_word) = reweigh ? 1 : 0;
+            state_.word(redundancy_word) = with_redundancy ? 1 : 0;
         }
         state_.load(frame);
         for (uint32_t i = 0; i < count_; ++i) {
@@ -56,9 +66,21 @@ public:
     }
 
 private:
-    static constexpr int most_passes = 6;
+    // Each correction multiplies the error by the relative error of Rmm. A measured diagonal entry
+    // further than this from the exact one would not converge within most_corrections.
+    static constexpr Sample diagonal_tolerance = Sample(1) / 16;
+    // In sigmas: 0.001 in float32. A correction below it cannot be seen beside the noise.
+    static constexpr Sample negligible_correction = 8192 * Bits<Sample>::epsilon;
+    // A correction that is no smaller than this share of the last is mostly rounding.
+    static constexpr Sample least_progress = Sample(1) / 4;
+    // The estimate may end a quarter of its standard error from the exact one.
+    static constexpr Sample squared_error_limit = Sample(1) / 16;
+    // A residual this many times the last correction comes from a gross error in another reading.
+    // Its rounding then explains the correction, and the frame must go on to have it named.
+    static constexpr Sample gross_error_ratio = 1024;
 
     uint32_t* missing() const { return state_.template workspace<uint32_t>(map_.missing); }
+    // Of Rmm, which sweep() turns into minus its inverse.
     Sample& entry(uint32_t i, uint32_t j) const {
         return state_.template workspace<Sample>(map_.inverse)[i * count_ + j];
     }
@@ -67,25 +89,28 @@ private:
         return plan.units != 0 ? format::array_at<Sample>(plan, plan.units)[input] : Sample(1);
     }
 
-    // Under a projection, the diagonal of the inverse is at least 1.
+    // R's eigenvalues lie in [0, 1], so a diagonal entry is 0 or more until it is swept, and -1 or
+    // less after.
     bool is_swept(uint32_t i) const { return entry(i, i) <= -1 / Sample(2); }
 
-    // Rounding reaches a pivot through the readings swept before it, as far as it leans on them.
+    // The smallest pivot that rounding cannot explain. With w = inverse(Rss) Rsp over the swept
+    // readings s, the pivot is Rpp - Rps w, so an error in R's entries moves it by about sum |w|
+    // times that error.
     Sample least_pivot(uint32_t p) const {
-        Sample leaning = 0;
+        Sample growth = 0;
         for (uint32_t i = 0; i < count_; ++i) {
-            leaning += is_swept(i) ? magnitude(entry(i, p)) : 0;
+            growth += is_swept(i) ? magnitude(entry(i, p)) : 0;
         }
-        return Sample(state_.plan().pivot_floor) + leaning * Sample(state_.plan().pivot_error);
+        return Sample(state_.plan().pivot_floor) + growth * Sample(state_.plan().pivot_error);
     }
 
-    // Runs the linear part on one sigma at missing reading `p`. With `swept`, the readings swept so
-    // far take the values that cancel their own residuals.
-    DIRACFLOW_COMPACT void probe(uint32_t p, bool swept) const {
+    // Leaves in the residual the column of R for missing reading p. With `after_sweeps` it is the
+    // column of the Schur complement: the swept readings take the values -w.
+    DIRACFLOW_COMPACT void measure_column(uint32_t p, bool after_sweeps) const {
         for (uint32_t k = 0; k < state_.plan().inputs; ++k) {
             state_.input(k) = 0;
         }
-        for (uint32_t i = 0; swept && i < count_; ++i) {
+        for (uint32_t i = 0; after_sweeps && i < count_; ++i) {
             if (is_swept(i)) {
                 state_.input(missing()[i]) = -entry(i, p) * unit(missing()[i]);
             }
@@ -95,7 +120,7 @@ private:
         state_.run_with_residual();
     }
 
-    // The sweep operator. Once every pivot is swept, the matrix is minus its inverse.
+    // The sweep operator: Gauss-Jordan elimination in place, which keeps the matrix symmetric.
     void sweep(uint32_t p) const {
         const Sample inverse = 1 / entry(p, p);
         for (uint32_t i = 0; i < count_; ++i) {
@@ -112,21 +137,26 @@ private:
         }
     }
 
-    // A swept pivot turns negative, so the largest diagonal entry is always a new one. Taking the
-    // largest leaves any singularity to the end, where it shows as a pivot near 0.
-    DIRACFLOW_COMPACT bool invert(bool reweigh) const {
+    void measure_matrix() const {
         const format::Header& plan = state_.plan();
         for (uint32_t j = 0; j < count_; ++j) {
-            probe(j, false);
+            measure_column(j, false);
             for (uint32_t i = 0; i < count_; ++i) {
                 entry(i, j) = state_.residual(missing()[i]);
             }
             if (plan.redundancy != 0) {
-                // The plan has the diagonal exactly. Corrections converge if the probe agrees.
                 const Sample exact = format::array_at<Sample>(plan, plan.redundancy)[missing()[j]];
-                entry(j, j) = 16 * magnitude(entry(j, j) - exact) < exact ? exact : 0;
+                const bool agrees = magnitude(entry(j, j) - exact) < diagonal_tolerance * exact;
+                entry(j, j) = agrees ? exact : 0;
             }
         }
+    }
+
+    // Sweeps with diagonal pivoting, so that a singular Rmm shows at the end, as a pivot near 0.
+    // Leaving reading p out takes Rkp^2 / Rpp off each redundancy Rkk.
+    DIRACFLOW_COMPACT bool invert(bool with_redundancy) const {
+        const format::Header& plan = state_.plan();
+        measure_matrix();
         const Sample* before = format::array_at<Sample>(plan, plan.redundancy);
         Sample* after = state_.template workspace<Sample>(map_.redundancy);
         for (uint32_t step = 0; step < count_; ++step, before = after) {
@@ -137,8 +167,8 @@ private:
             if (!is_number(&entry(p, p)) || entry(p, p) <= least_pivot(p)) {
                 return false;
             }
-            if (reweigh) {
-                probe(p, true);
+            if (with_redundancy) {
+                measure_column(p, true);
                 for (uint32_t k = 0; k < plan.inputs; ++k) {
                     const Sample column = state_.residual(k);
                     after[k] = before[k] - column * column / entry(p, p);
@@ -149,7 +179,7 @@ private:
         return true;
     }
 
-    // The change, in sigmas, that would cancel the residual of missing reading i.
+    // Entry i of -inverse(Rmm) r_m, in sigmas.
     DIRACFLOW_COMPACT Sample correction(uint32_t i) const {
         Sample sum = 0;
         for (uint32_t j = 0; j < count_; ++j) {
@@ -158,37 +188,39 @@ private:
         return sum;
     }
 
-    // A wild reading elsewhere brings rounding of its own size, and must still be named.
-    bool is_dwarfed(Sample change) const {
+    bool has_gross_error(Sample last_correction) const {
+        const Sample limit = gross_error_ratio * larger(last_correction, Sample(1));
         for (uint32_t k = 0; k < state_.plan().inputs; ++k) {
-            if (magnitude(state_.residual(k)) > 1024 * larger(change, Sample(1))) {
+            if (magnitude(state_.residual(k)) > limit) {
                 return true;
             }
         }
         return false;
     }
 
-    // One correction is exact but for rounding. A start of 0 can be 50,000 sigmas out, though, so
-    // it is repeated for as long as that helps. False if that leaves a circuit's estimate more than
-    // a quarter of its standard error out.
+    // Iterative refinement, for as long as it helps. Under least squares, r_m' inverse(Rmm) r_m is
+    // the squared error that it leaves, in standard errors. False if that is too much.
     DIRACFLOW_COMPACT bool refine() const {
-        const bool circuit = state_.plan().redundancy != 0;
-        const Sample settled = circuit ? 8192 * Bits<Sample>::epsilon : 0;
+        const bool least_squares = state_.plan().redundancy != 0;
         Sample previous = 0;
-        for (int pass = 0;; ++pass) {
+        for (uint32_t done = 0;; ++done) {
             state_.run_with_residual();
             Sample largest = 0;
             Sample squared_error = 0;
             for (uint32_t i = 0; i < count_; ++i) {
                 const Sample change = correction(i);
                 const Sample size = magnitude(state_.input(missing()[i]) / unit(missing()[i]));
+                // A change below the reading's last bit cannot be made.
                 if (magnitude(change) > Bits<Sample>::epsilon * size) {
                     largest = larger(largest, magnitude(change));
                     squared_error -= change * state_.residual(missing()[i]);
                 }
             }
-            if (largest <= settled || pass == most_passes || (pass > 1 && 4 * largest > previous)) {
-                return !circuit || 16 * squared_error < 1 || is_dwarfed(largest);
+            const bool stalled = done > 1 && largest > least_progress * previous;
+            if (largest <= (least_squares ? negligible_correction : 0) || stalled ||
+                done == most_corrections) {
+                return !least_squares || squared_error < squared_error_limit ||
+                       has_gross_error(largest);
             }
             previous = largest;
             for (uint32_t i = 0; i < count_; ++i) {

@@ -2,7 +2,8 @@
 //
 // A plan is a short list of linear stages over one array of samples, the scratch. An Offset counts
 // bytes from the start of the plan and a Slot counts samples from the start of the scratch. For
-// both, 0 means "none" where a field is optional.
+// both, 0 means "none" where a field is optional. Sigma is a sensor's noise, as a standard
+// deviation, and H is the hat matrix, which takes the readings to their own estimates.
 #pragma once
 
 #include "diracflow_format_stages.hpp"
@@ -13,6 +14,7 @@ inline constexpr uint32_t magic = 0x574c4644; // "DFLW"
 inline constexpr uint32_t most_dropouts = 256;
 inline constexpr uint32_t most_samples = 1U << 25; // so that a batch's bytes fit 32 bits
 
+// Consecutive stages.
 struct Program {
     uint32_t first;
     uint32_t count;
@@ -27,14 +29,15 @@ struct Layout {
     Run runs[3];
 };
 
-// After the basis program, `near` holds U'x and `far` holds sigma V'y for each singular triple.
+// The singular triples (s, u, v) of one boundary map, where u lies on the side with fewer cells.
+// The basis program leaves u'x in `near` and s v'y in `far`.
 struct Sector {
     uint32_t modes;
-    Offset sigma; // rising
+    Offset singular_values; // `modes` samples, rising
     Slot near;
     Slot far;
-    uint32_t near_is_upper;
-    Slot center; // adaptive: the learned m
+    uint32_t near_is_upper; // whether u lies on the cells of the higher degree
+    Slot center;            // adaptive: the learned m
 };
 
 // The start of a plan of any version.
@@ -44,18 +47,18 @@ struct Header {
     uint32_t checksum; // CRC-32 of all that follows it
     uint32_t plan_bytes;
 
-    uint32_t sample_bytes;
+    uint32_t sample_bytes; // 4 or 8
     uint32_t inputs;
     uint32_t outputs;
-    uint32_t scratch;
+    uint32_t scratch; // in samples
     Layout input;
     Layout output;
-    Layout residual;
+    Layout residual; // one for each input, then any for known values, which add only to chi-square
 
     Offset stages;
     uint32_t stage_count;
-    Program main;
-    Program misfit; // after main: (value - estimate) / sigma for each input, into `residual`
+    Program main;   // from `input` to `output`
+    Program misfit; // after main: (value - estimate) / sigma, into `residual`
     Program basis;  // main, or its equal that goes through the eigenbasis
     Sector sectors[2];
     uint32_t retunable;
@@ -67,7 +70,7 @@ struct Header {
 
     // Health, if `redundancy` is set.
     Offset redundancy;   // 1 - Hkk for each input
-    uint32_t dof;        // of a complete frame
+    uint32_t dof;        // of a complete frame's chi-square
     Offset chi2_limits;  // float, for 0 to max_dropouts missing readings
     float outlier_limit; // on a squared, normalized residual
 
@@ -84,8 +87,30 @@ struct Extension {
     // zero byte after it. It stays when the names are cut off.
     uint32_t channel_hash;
     uint32_t input_names; // 1 if the inputs' names are listed apart; 0 if they are the outputs'
-    Offset tracker;       // optional: a Tracker
-    uint32_t reserved[2]; // 0
+    Offset tracker;       // optional: a Tracker, of diracflow_format_tracker.hpp
+    Offset angles;        // optional: an AngleTable
+    uint32_t reserved;    // 0
+};
+
+inline constexpr uint32_t no_angle = 0xffffffff;
+
+// A reading that is known only up to whole turns. The stages see it on the turn nearest to its
+// parent's angle, and its output goes back to the turn that it came in on.
+struct Angle {
+    uint32_t input;
+    // An earlier entry; or no_angle, for an angle of 0; or the entry itself, for the first angle
+    // from here on that is not missing.
+    uint32_t parent;
+    uint32_t output; // in degrees; or no_angle
+};
+
+struct AngleTable {
+    uint32_t count;
+    Offset angles;
+    Offset scales; // two samples for each: one turn, and the angle 0, as they are read
+    Slot readings; // `inputs` samples: the frame, unwrapped
+    Slot phases;   // `count`: each unwrapped angle, in turns
+    Slot turns;    // `count`: the whole turns taken off each
 };
 
 static_assert(sizeof(Header) == 236 && sizeof(Extension) == 20);
@@ -101,6 +126,11 @@ constexpr uint32_t header_bytes(const Header& header) {
     return sizeof(Header) + (header.version == 1 ? 0 : sizeof(Extension));
 }
 
+// Extras are the parts that firmware can leave unlinked: see diracflow_init_minimal.
+inline bool has_extras(const Header& header) {
+    return (extension_of(header).tracker | extension_of(header).angles) != 0;
+}
+
 inline constexpr uint32_t checksum_start = offsetof(Header, plan_bytes);
 
 // The outputs' names, then the inputs' unless they are the same.
@@ -113,10 +143,10 @@ uint32_t checksum(const unsigned char* bytes, size_t count);
 
 // The workspace: the scratch, then what dropouts need. In bytes from its start.
 struct WorkspaceMap {
-    uint32_t capacity;   // missing readings: max_dropouts, and one for a dropped suspect
+    uint32_t capacity;   // readings left out: max_dropouts, and one for a dropped suspect
     uint32_t inverse;    // capacity x capacity samples
     uint32_t redundancy; // a sample for each input, if the plan has health and dropouts
-    uint32_t missing;    // uint32_t
+    uint32_t missing;    // capacity x uint32_t: the inputs that are left out
     uint32_t end;
 };
 
@@ -124,6 +154,7 @@ constexpr WorkspaceMap workspace_map(const Header& header) {
     const bool health = header.redundancy != 0;
     WorkspaceMap map{};
     map.capacity = header.max_dropouts + (health ? 1 : 0);
+    // Firmware has format 1's size compiled in.
     if (header.version != 1 && map.capacity > header.inputs) {
         map.capacity = header.inputs;
     }
@@ -141,8 +172,10 @@ const Element* array_at(const Header& header, Offset offset) {
                                             offset);
 }
 
-// Everything that diracflow_init demands of a plan. No stage of a plan that passes can reach
-// outside the plan or the scratch.
+// Everything that diracflow_init demands of a plan: check_core, and then check_extras. Nothing in a
+// plan that passes can reach outside the plan or the scratch.
 diracflow_status check(const void* plan, size_t plan_bytes);
+diracflow_status check_core(const void* plan, size_t plan_bytes);
+diracflow_status check_extras(const Header& header);
 
 } // namespace diracflow::format

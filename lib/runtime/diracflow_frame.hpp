@@ -2,6 +2,7 @@
 #pragma once
 
 #include "diracflow_dropouts.hpp"
+#include "diracflow_extras.hpp"
 #include "diracflow_health.hpp"
 
 #define DIRACFLOW_KERNELS "diracflow_frame_kernel.hpp"
@@ -11,7 +12,7 @@ namespace diracflow::runtime {
 namespace {
 
 // Kernels differ in how much padding they write, so a new one starts from a clean scratch. That
-// leaves alone only the gains of a retuned filter.
+// leaves alone the gains of a retuned filter, and a tracker's memory.
 template <class Sample>
 void clear_scratch(State<Sample> state) {
     const format::Header& plan = state.plan();
@@ -49,9 +50,11 @@ diracflow_status use_kernel(diracflow_filter* filter, diracflow_kernel which) {
     return DIRACFLOW_OK;
 }
 
+// Without `extras`, a plan that has them is refused.
 template <class Sample>
-diracflow_status init(diracflow_filter* filter, const void* plan, size_t plan_bytes,
-                      void* workspace, size_t workspace_bytes) {
+DIRACFLOW_COMPACT diracflow_status init(diracflow_filter* filter, const void* plan,
+                                        size_t plan_bytes, void* workspace, size_t workspace_bytes,
+                                        const Extras<Sample>* extras) {
     if (filter == nullptr) {
         return DIRACFLOW_BAD_ARGUMENT;
     }
@@ -59,11 +62,22 @@ diracflow_status init(diracflow_filter* filter, const void* plan, size_t plan_by
     if (workspace == nullptr) {
         return DIRACFLOW_BAD_ARGUMENT;
     }
-    const diracflow_status status = format::check(plan, plan_bytes);
+    diracflow_status status = format::check_core(plan, plan_bytes);
     if (status != DIRACFLOW_OK) {
         return status;
     }
     const auto& header = *static_cast<const format::Header*>(plan);
+    filter->private_pointers[extras_pointer] = nullptr;
+    if (format::has_extras(header)) {
+        if (extras == nullptr) {
+            return DIRACFLOW_UNSUPPORTED;
+        }
+        status = extras->check(header);
+        if (status != DIRACFLOW_OK) {
+            return status;
+        }
+        filter->private_pointers[extras_pointer] = extras;
+    }
     if (header.sample_bytes != sizeof(Sample)) {
         return DIRACFLOW_WRONG_PRECISION;
     }
@@ -88,15 +102,37 @@ diracflow_status init(diracflow_filter* filter, const void* plan, size_t plan_by
     return DIRACFLOW_OK;
 }
 
-// The careful path: leaves the estimate in the scratch.
+// Drops the frame's suspect and, under DIRACFLOW_DROP_ALL_SUSPECTS, each next one that the rest
+// shows. A suspect without which the state would be undetermined stays in.
+template <class Sample>
+DIRACFLOW_INLINE bool drop_suspects(State<Sample> state, Dropouts<Sample>& dropouts,
+                                    const Sample* in, uint32_t flags, diracflow_health& health) {
+    diracflow_health rest = health;
+    while (dropouts.has_room()) {
+        dropouts.add(static_cast<uint32_t>(rest.suspect));
+        const bool more =
+            flags == DIRACFLOW_DROP_ALL_SUSPECTS && dropouts.count() < state.plan().max_dropouts;
+        if (!dropouts.estimate(in, more)) {
+            dropouts.remove_last();
+            return dropouts.estimate(in, false);
+        }
+        ++health.dropped;
+        if (!more || !assess(state, dropouts.redundancy(), dropouts.count(), rest)) {
+            break;
+        }
+    }
+    return true;
+}
+
+// A frame with missing readings, or whose health is wanted. Leaves the estimate in the scratch.
 template <class Sample>
 DIRACFLOW_SHALLOW diracflow_status examine(State<Sample> state, const Sample* in,
-                                           const uint8_t* mask, bool clean, bool assessed,
-                                           bool drop, diracflow_health& health) {
+                                           const uint8_t* mask, bool complete, bool assessed,
+                                           uint32_t flags, diracflow_health& health) {
     const format::Header& plan = state.plan();
     Dropouts<Sample> dropouts(state);
-    for (uint32_t k = 0; !clean && k < plan.inputs; ++k) {
-        if (!is_number(in + k) || (mask != nullptr && mask[k] != 0)) {
+    for (uint32_t k = 0; !complete && k < plan.inputs; ++k) {
+        if (is_missing(in, mask, k)) {
             dropouts.add(k);
         }
     }
@@ -104,18 +140,12 @@ DIRACFLOW_SHALLOW diracflow_status examine(State<Sample> state, const Sample* in
     if (health.missing > plan.max_dropouts) {
         return DIRACFLOW_TOO_MANY_MISSING;
     }
-    if (!dropouts.estimate(in, assessed)) {
-        return DIRACFLOW_UNDETERMINED;
+    bool determined = dropouts.estimate(in, assessed);
+    if (determined && assessed && assess(state, dropouts.redundancy(), health.missing, health) &&
+        flags != 0) {
+        determined = drop_suspects(state, dropouts, in, flags, health);
     }
-    if (assessed && assess(state, dropouts.redundancy(), health) && drop) {
-        dropouts.add(static_cast<uint32_t>(health.suspect));
-        health.dropped = dropouts.estimate(in, false) ? 1 : 0;
-        if (health.dropped == 0) {
-            dropouts.remove_last();
-            return dropouts.estimate(in, false) ? DIRACFLOW_OK : DIRACFLOW_UNDETERMINED;
-        }
-    }
-    return DIRACFLOW_OK;
+    return determined ? DIRACFLOW_OK : DIRACFLOW_UNDETERMINED;
 }
 
 DIRACFLOW_INLINE void clear_findings(diracflow_health& health) {
@@ -146,28 +176,32 @@ diracflow_status process_checked(diracflow_filter* filter, const Sample* in, con
         return DIRACFLOW_UNSUPPORTED;
     }
     const bool assessed = plan.redundancy != 0 && (wanted != nullptr || flags != 0);
-    const bool clean = state.load(in) && mask == nullptr;
-    if (clean && !assessed) {
+    const Extras<Sample>* const extras = state.extras();
+    in = extras != nullptr ? extras->begin(state, in, mask) : in;
+    const bool complete = state.load(in) && mask == nullptr;
+    const bool examined = assessed || !complete;
+    if (examined) {
+        status = examine(state, in, mask, complete, assessed, flags, health);
+    } else if (extras == nullptr) {
         state.run(state.main());
-    } else {
-        status = examine(state, in, mask, clean, assessed, flags != 0, health);
     }
-    if (status == DIRACFLOW_OK && !state.store(out)) {
+    if (extras != nullptr) {
+        status = extras->end(state, status, examined, out);
+    } else if (status == DIRACFLOW_OK && !state.store(out)) {
         status = DIRACFLOW_OVERFLOW;
     }
     if (status != DIRACFLOW_OK) {
         fill_nan(out, plan.outputs);
         clear_findings(health);
-        return status;
     }
     state.word(missing_word) = health.missing;
     state.word(dropped_word) = health.dropped;
-    for (uint32_t k = 0; wanted != nullptr && k < 2; ++k) {
+    for (uint32_t k = 0; wanted != nullptr && status == DIRACFLOW_OK && k < 2; ++k) {
         if (plan.sectors[k].center != 0) {
             health.center[k] = static_cast<float>(state.scratch()[plan.sectors[k].center]);
         }
     }
-    return DIRACFLOW_OK;
+    return status;
 }
 
 } // namespace

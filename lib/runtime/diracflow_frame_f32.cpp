@@ -4,7 +4,14 @@ using namespace diracflow;
 
 diracflow_status diracflow_init(diracflow_filter* filter, const void* plan, size_t plan_bytes,
                                 void* workspace, size_t workspace_bytes) {
-    return runtime::init<float>(filter, plan, plan_bytes, workspace, workspace_bytes);
+    return runtime::init<float>(filter, plan, plan_bytes, workspace, workspace_bytes,
+                                &runtime::all_extras<float>);
+}
+
+diracflow_status diracflow_init_minimal(diracflow_filter* filter, const void* plan,
+                                        size_t plan_bytes, void* workspace,
+                                        size_t workspace_bytes) {
+    return runtime::init<float>(filter, plan, plan_bytes, workspace, workspace_bytes, nullptr);
 }
 
 diracflow_status diracflow_use_kernel(diracflow_filter* filter, diracflow_kernel kernel) {

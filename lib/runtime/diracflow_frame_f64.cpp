@@ -4,7 +4,8 @@ using namespace diracflow;
 
 diracflow_status diracflow_init_f64(diracflow_filter* filter, const void* plan, size_t plan_bytes,
                                     void* workspace, size_t workspace_bytes) {
-    return runtime::init<double>(filter, plan, plan_bytes, workspace, workspace_bytes);
+    return runtime::init<double>(filter, plan, plan_bytes, workspace, workspace_bytes,
+                                 &runtime::all_extras<double>);
 }
 
 diracflow_status diracflow_use_kernel_f64(diracflow_filter* filter, diracflow_kernel kernel) {

@@ -1,15 +1,20 @@
-// Tests a frame against the circuit's laws, from its residual in the scratch.
+// Bad-data detection, from the residual in the scratch: the chi-square test, which finds a wrong
+// model, and the largest normalized residual test, which finds one bad sensor among many.
 #pragma once
 
 #include "diracflow_state.hpp"
 
 namespace diracflow::runtime {
 
-// Fills in chi2, dof and suspect. Returns whether the suspect stands out from every other sensor:
-// two sensors that check only each other are always equally suspect.
+// Two sensors that check only each other have equal normalized residuals but for rounding. So the
+// second largest square must be below this share of the largest for the suspect to be identified.
+inline constexpr float tie_ratio = 0.999F;
+
+// Fills in chi2, dof and suspect, for a frame with `left_out` readings missing or dropped. Returns
+// whether there is a suspect that can be told from every other sensor.
 template <class Sample>
-DIRACFLOW_NOINLINE bool assess(State<Sample> state, const Sample* redundancy,
-                               diracflow_health& health) {
+DIRACFLOW_COMPACT bool assess(State<Sample> state, const Sample* redundancy, uint32_t left_out,
+                              diracflow_health& health) {
     const format::Header& plan = state.plan();
     Sample chi2 = 0;
     Sample peak = 1;
@@ -20,33 +25,32 @@ DIRACFLOW_NOINLINE bool assess(State<Sample> state, const Sample* redundancy,
             peak = larger(peak, magnitude(residual));
         }
     }
-    health.dof = static_cast<int32_t>(plan.dof - health.missing);
+    health.dof = plan.dof > left_out ? static_cast<int32_t>(plan.dof - left_out) : 0;
     health.chi2 = health.dof > 0 ? static_cast<float>(chi2) : 0;
-    // Scores are r^2 / (1 - Hkk), over peak^2 so that a wild reading cannot overflow them.
+    // Scores are r^2 / (1 - Hkk), over peak^2 so that a gross error cannot overflow them. A
+    // critical measurement, whose 1 - Hkk is 0 but for rounding, has none.
     const Sample shrink = 1 / peak;
+    const auto critical = Sample(plan.pivot_floor + plan.pivot_error);
     Sample first = 0;
     Sample second = 0;
     int32_t worst = -1;
-    int32_t input = 0;
+    uint32_t input = 0;
     for (const format::Run& run : plan.residual.runs) {
-        for (uint32_t k = 0; k < run.count; ++k, ++input) {
+        for (uint32_t k = 0; k < run.count && input < plan.inputs; ++k, ++input) {
             const Sample residual = state.scratch()[run.slot + k] * shrink;
-            if (redundancy[input] > Sample(plan.pivot_floor + plan.pivot_error) &&
-                residual * residual > second * redundancy[input]) {
+            if (redundancy[input] > critical && residual * residual > second * redundancy[input]) {
                 const Sample score = residual * residual / redundancy[input];
                 second = score > first ? first : score;
-                worst = score > first ? input : worst;
+                worst = score > first ? static_cast<int32_t>(input) : worst;
                 first = larger(first, score);
             }
         }
     }
-    // Chi-square finds a wrong model. In a large frame only the score finds one bad sensor.
-    const float chi2_limit = format::array_at<float>(plan, plan.chi2_limits)[health.missing];
-    if (health.dof > 0 &&
-        (health.chi2 > chi2_limit || first > Sample(plan.outlier_limit) * shrink * shrink)) {
-        health.suspect = worst;
-    }
-    return health.suspect >= 0 && second < first * Sample(0.999F);
+    const bool inconsistent =
+        health.chi2 > format::array_at<float>(plan, plan.chi2_limits)[left_out] ||
+        first > Sample(plan.outlier_limit) * shrink * shrink;
+    health.suspect = health.dof > 0 && inconsistent ? worst : -1;
+    return health.suspect >= 0 && second < first * Sample(tie_ratio);
 }
 
 } // namespace diracflow::runtime

@@ -5,16 +5,17 @@
 
 namespace diracflow::runtime {
 
-// The gains of the mix stage, which acts on (U'x, sigma V'y) and gives a correction to the frame.
-// With h = 1 / (1 + gamma (l^2 - z l^3)), e = (h(s) + h(-s)) / 2 and o = (h(s) - h(-s)) / 2, they
-// are [[e - 1, o / s], [o / s, (e - 1) / s^2]], arranged here so that nothing cancels.
+// The gains of the mix stage, which acts on (u'x, s v'y) for a singular value s, and gives a
+// correction to the frame. With h = 1 / (1 + gamma (l^2 - z l^3)), e = (h(s) + h(-s)) / 2 and o =
+// (h(s) - h(-s)) / 2, they are [[e - 1, o / s], [o / s, (e - 1) / s^2]], arranged here so that
+// nothing cancels.
 template <class Sample>
-void dirac_gains(Sample gamma, Sample z, Sample sigma, Sample* gains, size_t stride) {
-    const Sample penalty = gamma * sigma * sigma;
-    const Sample plus = 1 / (1 + penalty * (1 - z * sigma));
-    const Sample minus = 1 / (1 + penalty * (1 + z * sigma));
-    const Sample far = -gamma * ((1 - z * sigma) * plus + (1 + z * sigma) * minus) / 2;
-    gains[0] = far * sigma * sigma;
+void dirac_gains(Sample gamma, Sample z, Sample s, Sample* gains, size_t stride) {
+    const Sample penalty = gamma * s * s;
+    const Sample plus = 1 / (1 + penalty * (1 - z * s));
+    const Sample minus = 1 / (1 + penalty * (1 + z * s));
+    const Sample far = -gamma * ((1 - z * s) * plus + (1 + z * s) * minus) / 2;
+    gains[0] = far * s * s;
     gains[stride] = gains[2 * stride] = z * (penalty * plus) * minus;
     gains[3 * stride] = far;
 }
@@ -36,43 +37,47 @@ diracflow_status retune(diracflow_filter* filter, Sample gamma, Sample z) {
     // Weights that are not normalized can put the spectrum where Q is negative.
     for (const format::Sector& sector : plan.sectors) {
         if (sector.modes != 0 &&
-            magnitude(z) * format::array_at<Sample>(plan, sector.sigma)[sector.modes - 1] > 1) {
+            magnitude(z) *
+                    format::array_at<Sample>(plan, sector.singular_values)[sector.modes - 1] >
+                1) {
             return DIRACFLOW_BAD_ARGUMENT;
         }
     }
     const auto* stages = format::array_at<format::Stage>(plan, plan.stages);
     for (uint32_t k = plan.basis.first; k < plan.basis.first + plan.basis.count; ++k) {
         const format::Stage& stage = stages[k];
-        if (stage.kind == format::mix && stage.add != 0) {
+        if (stage.kind == format::mix && stage.retuned_gains != 0) {
             for (uint32_t mode = 0; mode < stage.rows; ++mode) {
-                dirac_gains(gamma, z, format::array_at<Sample>(plan, stage.parameters)[mode],
-                            state.scratch() + stage.add + mode, format::padded(stage.rows));
+                dirac_gains(gamma, z, format::array_at<Sample>(plan, stage.singular_values)[mode],
+                            state.scratch() + stage.retuned_gains + mode,
+                            format::padded(stage.rows));
             }
         }
     }
     state.word(retuned_word) = 1;
     state.word(inverted_word) = 0;
+    state.word(tracked_word) = 0; // earlier frames went through another filter
     return DIRACFLOW_OK;
 }
 
-// The eigenvectors at +-sigma are (u, +-v) / sqrt(2), with u on the lower cells.
+// The eigenvectors at +-s are (u, +-v) / sqrt(2), with u on the lower cells.
 template <class Sample>
 bool read_sector(State<Sample> state, const format::Sector& sector, Sample* values,
                  Sample* eigenvalues) {
     constexpr auto root_half = Sample(0.70710678118654752440);
     bool clean = true;
     for (uint32_t mode = 0; mode < sector.modes; ++mode) {
-        const Sample sigma = format::array_at<Sample>(state.plan(), sector.sigma)[mode];
+        const Sample s = format::array_at<Sample>(state.plan(), sector.singular_values)[mode];
         const Sample near = state.scratch()[sector.near + mode];
-        const Sample far = state.scratch()[sector.far + mode] / sigma;
+        const Sample far = state.scratch()[sector.far + mode] / s;
         const uint32_t minus = sector.modes - 1 - mode;
         const uint32_t plus = sector.modes + mode;
         values[minus] = (sector.near_is_upper != 0 ? far - near : near - far) * root_half;
         values[plus] = (near + far) * root_half;
         clean = clean && is_number(values + minus) && is_number(values + plus);
         if (eigenvalues != nullptr) {
-            eigenvalues[minus] = -sigma;
-            eigenvalues[plus] = sigma;
+            eigenvalues[minus] = -s;
+            eigenvalues[plus] = s;
         }
     }
     return clean;

@@ -22,16 +22,35 @@ struct FrameKernel {
     void (*run)(const Context<Sample>& context, format::Program program);
 };
 
-enum Pointer { plan_pointer, workspace_pointer, kernel_pointer };
+template <class Sample>
+class State;
+
+// What a plan with extras does round each frame.
+template <class Sample>
+struct Extras {
+    diracflow_status (*check)(const format::Header& plan);
+    // Returns the readings that the stages are to see.
+    const Sample* (*begin)(State<Sample> state, const Sample* in, const uint8_t* mask);
+    // Takes a frame that is loaded, or that has been estimated with this status, through to `out`.
+    diracflow_status (*end)(State<Sample> state, diracflow_status status, bool estimated,
+                            Sample* out);
+};
+
+enum Pointer {
+    plan_pointer,
+    workspace_pointer,
+    kernel_pointer,
+    extras_pointer // null if the plan has none
+};
 enum Word {
     sample_bytes_word, // 0 until set-up succeeds
     kernel_word,
     retuned_word,
-    inverted_word,  // how many of the missing readings the workspace has the inverse for
-    reweighed_word, // whether it has their redundancies too
-    missing_word,   // how many readings the last frame lacked
-    dropped_word,   // and how many suspects it dropped
-    tracked_word,   // whether the workspace remembers earlier frames
+    inverted_word,   // how many of the missing readings the workspace has the inverse for
+    redundancy_word, // whether it has their redundancies too
+    missing_word,    // how many readings the last frame lacked
+    dropped_word,    // and how many suspects it dropped
+    tracked_word,    // whether the workspace remembers earlier frames
 };
 
 inline const format::Header& plan_of(const diracflow_filter& filter) {
@@ -49,6 +68,11 @@ DIRACFLOW_INLINE diracflow_status readiness(const diracflow_filter* filter) {
     }
     return filter->private_words[sample_bytes_word] == sizeof(Sample) ? DIRACFLOW_OK
                                                                       : DIRACFLOW_WRONG_PRECISION;
+}
+
+template <class Sample>
+DIRACFLOW_INLINE bool is_missing(const Sample* frame, const uint8_t* mask, uint32_t input) {
+    return !is_number(frame + input) || (mask != nullptr && mask[input] != 0);
 }
 
 // Where entry `index` of a frame lies in the scratch.
@@ -77,6 +101,10 @@ public:
     Sample* scratch() const { return workspace<Sample>(0); }
     const Sample* retuned() const { return word(retuned_word) != 0 ? scratch() : nullptr; }
     format::Program main() const { return word(retuned_word) != 0 ? plan().basis : plan().main; }
+
+    const Extras<Sample>* extras() const {
+        return static_cast<const Extras<Sample>*>(filter_.private_pointers[extras_pointer]);
+    }
 
     Sample& input(uint32_t index) const { return scratch()[slot_of(plan().input, index)]; }
     Sample residual(uint32_t index) const { return scratch()[slot_of(plan().residual, index)]; }

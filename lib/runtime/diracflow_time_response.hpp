@@ -1,0 +1,82 @@
+// One response in time: a Kalman filter of order 1 to 3 with precomputed gains, which restarts
+// from the measurement when its innovations are more than noise.
+//
+// The state is kept relative to the last measurement z, and the filter is given only z's change:
+//
+//     innovation   e = change of z - (correction + slope)
+//     correction     = (gain - 1) e, which is the estimate minus z
+//
+// So no large number is ever accumulated, and an offset costs no precision.
+#pragma once
+
+#include "diracflow_bits.hpp"
+#include "diracflow_format_tracker.hpp"
+
+namespace diracflow::runtime {
+
+template <class Sample>
+struct ResponseState {
+    uint32_t count;  // the entries that share the response
+    uint32_t stride; // from an entry's correction to its slope, and on to its curvature
+    Sample* states;
+    Sample* memory; // the age, then the excess
+};
+
+template <class Sample>
+DIRACFLOW_INLINE void predict(const format::TimeResponse& response,
+                              const ResponseState<Sample>& state) {
+    Sample* lower = state.states;
+    for (uint32_t j = 1; j < response.order; ++j, lower += state.stride) {
+        for (uint32_t k = 0; k < state.count; ++k) {
+            lower[k] += lower[state.stride + k];
+        }
+    }
+}
+
+// A step with no measurement. The memory shrinks by a frame, so an outage as long as the memory
+// ends in a restart.
+template <class Sample>
+DIRACFLOW_INLINE void coast(const format::TimeResponse& response,
+                            const ResponseState<Sample>& state) {
+    predict(response, state);
+    state.memory[0] = larger(state.memory[0] - 1, Sample(0));
+}
+
+// A step with a measurement. `weights` is null, or has 1 / noise for each entry. Returns the gains
+// that it used, or null if it restarted.
+template <class Sample>
+DIRACFLOW_INLINE const format::GainRow*
+advance(const format::TimeResponse& response, const format::GainRow* rows,
+        const ResponseState<Sample>& state, const Sample* changes, const Sample* weights) {
+    const Sample age = state.memory[0];
+    const format::GainRow* const steady = rows + response.row_count - 1;
+    const format::GainRow* row = steady;
+    while (row != rows && age < Sample(row->age)) {
+        --row;
+    }
+    predict(response, state);
+    Sample* const innovations = state.states;
+    bool restart = age == 0;
+    Sample excess = state.memory[1] - Sample(response.allowance);
+    for (uint32_t k = 0; k < state.count; ++k) {
+        innovations[k] = changes[k] - innovations[k];
+        const Sample size =
+            magnitude(innovations[k]) * Sample(row->weight) * (weights != nullptr ? weights[k] : 1);
+        restart = restart || !is_number(innovations + k) || size > Sample(response.gate);
+        excess += size;
+    }
+    restart = restart || excess > Sample(response.limit);
+    // The correction comes last, for it replaces the innovation.
+    for (uint32_t j = response.order; j-- != 0;) {
+        Sample* const states = state.states + j * state.stride;
+        const Sample gain = Sample(row->gains[j]) - (j == 0 ? 1 : 0);
+        for (uint32_t k = 0; k < state.count; ++k) {
+            states[k] = restart ? 0 : (j == 0 ? 0 : states[k]) + gain * innovations[k];
+        }
+    }
+    state.memory[0] = restart ? 1 : age + (row != steady ? 1 : 0);
+    state.memory[1] = restart ? 0 : larger(excess, Sample(0));
+    return restart ? nullptr : row;
+}
+
+} // namespace diracflow::runtime

@@ -1,0 +1,4 @@
+add_executable(tracking_bench EXCLUDE_FROM_ALL main.cpp)
+target_include_directories(tracking_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(tracking_bench PRIVATE diracflow_tools)
+diracflow_warnings(tracking_bench)
