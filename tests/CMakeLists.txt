@@ -37,6 +37,7 @@ endforeach()
 
 add_subdirectory(release)
 add_subdirectory(bench)
+add_subdirectory(tracking_bench)
 
 # These build their own programs, which a sanitizer in this build would not see.
 if(NOT DIRACFLOW_SANITIZED)
