@@ -58,7 +58,7 @@ DIRACFLOW_NOINLINE void run_adapt(const Context<Sample>& context, const format::
         samples_at(context, stage.values),
         {context.scratch + stage.source[0], context.scratch + stage.source[1]},
         stage.rows,
-        *samples_at(context, stage.parameters),
+        *samples_at(context, stage.gamma),
         tiny};
     for (const Sample* side : spectrum.coefficients) {
         for (uint32_t k = 0; k < stage.rows; ++k) {
@@ -78,7 +78,7 @@ DIRACFLOW_NOINLINE void run_adapt(const Context<Sample>& context, const format::
             break;
         }
     }
-    context.scratch[stage.add] = m;
+    context.scratch[stage.center] = m;
     for (uint32_t side = 0; side < 2; ++side) {
         for (uint32_t k = 0; k < stage.rows; ++k) {
             const Sample distance = (side == 0 ? -spectrum.energies[k] : spectrum.energies[k]) - m;

@@ -40,6 +40,7 @@ uint32_t load_lanes(const Context<Sample>& context, const Sample* const* frames)
     Mover<Sample> mover;
     size_t done = 0;
     *AcrossFrames<Sample>::cells(context, format::one) = splat<Vector<Sample>>(Sample(1));
+    *AcrossFrames<Sample>::cells(context, format::zero) = Vector<Sample>{};
     for (const format::Run& run : context.plan.input.runs) {
         Vector<Sample>* cells = AcrossFrames<Sample>::cells(context, run.slot);
         size_t k = 0;
@@ -105,7 +106,35 @@ uint32_t store_lanes(const Context<Sample>& context, Sample* const* frames) {
     return mover.faulty_lanes();
 }
 
-// A single frame sums each lane's rows and then halves the lanes. This takes the same order.
+// A single frame sums each lane's rows and then adds the upper half of the lanes to the lower,
+// until one is left. Here each of those lanes is a cell, and the order is the same.
+template <class Cell, size_t lanes>
+DIRACFLOW_INLINE Cell sum_by_halves(Cell (&parts)[lanes]) {
+    DIRACFLOW_UNROLL
+    for (size_t half = lanes / 2; half != 0; half /= 2) {
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < half; ++k) {
+            parts[k] += parts[k + half];
+        }
+    }
+    return parts[0];
+}
+
+template <class Walk>
+DIRACFLOW_INLINE void scatter_group(const typename Walk::Sample* columns, const uint32_t* indices,
+                                    const typename Walk::Cell* taken, typename Walk::Cell* target) {
+    constexpr size_t lanes = width<typename Walk::Sample>;
+    for (size_t j = 0; j < format::group; ++j, columns += format::block) {
+        typename Walk::Cell parts[lanes] = {};
+        DIRACFLOW_UNROLL
+        for (size_t row = 0; row < format::block; ++row) {
+            parts[row % lanes] =
+                multiply_add(Walk::factor(columns, row), taken[row], parts[row % lanes]);
+        }
+        target[indices[j]] += sum_by_halves(parts);
+    }
+}
+
 template <class Sample, bool pair>
 void run_transposed(const Context<Sample>& context, const format::Stage& stage) {
     using Walk = AcrossFrames<Sample>;
@@ -123,15 +152,8 @@ void run_transposed(const Context<Sample>& context, const format::Stage& stage) 
         }
         for (size_t side = 0; side < (pair ? 2 : 1); ++side) {
             for (size_t j = 0; j < sum_pairs; ++j) {
-                Vector<Sample>* part = parts[side][j];
-                DIRACFLOW_UNROLL
-                for (size_t half = lanes / 2; half != 0; half /= 2) {
-                    DIRACFLOW_UNROLL
-                    for (size_t k = 0; k < half; ++k) {
-                        part[k] += part[k + half];
-                    }
-                }
-                Walk::cells(context, stage.target[side])[column + j] = part[0];
+                Walk::cells(context, stage.target[side])[column + j] =
+                    sum_by_halves(parts[side][j]);
             }
         }
     }

@@ -1,4 +1,4 @@
-// The stages that multiply by dense columns. diracflow_format.hpp defines them.
+// The stages that multiply by dense columns. diracflow_format_stages.hpp defines them.
 // Included once for each instruction set: see diracflow_targets.hpp.
 //
 // A multiply-add waits about four cycles for the one before it, so each loop keeps eight or more
@@ -33,6 +33,13 @@ DIRACFLOW_INLINE void dense_strip(const Context<typename Walk::Sample>& context,
         targets[0][k] = pair ? sums[0][k] : sums[0][k] + sums[1][k];
         if constexpr (pair) {
             targets[1][k] = sums[1][k];
+        }
+    }
+    if (!pair && stage.add != 0) {
+        const Cell* add = Walk::cells(context, stage.add) + first;
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < height; ++k) {
+            targets[0][k] += add[k];
         }
     }
 }
@@ -93,52 +100,6 @@ DIRACFLOW_INLINE void column_dots(const Context<typename Walk::Sample>& context,
                 sums[0][j] = multiply_add(Walk::factor(entries + j * stride, k), x[k], sums[0][j]);
             }
             sums[0][j] += sums[1][j];
-        }
-    }
-}
-
-template <class Walk>
-DIRACFLOW_NOINLINE void run_panels(const Context<typename Walk::Sample>& context,
-                                   const format::Stage& stage) {
-    using Cell = typename Walk::Cell;
-    using Sample = typename Walk::Sample;
-    constexpr size_t cells = format::block / Walk::rows;
-    constexpr size_t phases = width<Sample> >= 8 ? 4 : width<Sample> >= 4 ? 2 : 1;
-    constexpr size_t most = sizeof(Cell) == 64 || phases < 4 ? 4 : 2; // what the registers hold
-    constexpr size_t height = cells < most ? cells : most;
-    const auto* starts = format::array_at<uint32_t>(context.plan, stage.starts);
-    const auto* indices = format::array_at<uint32_t>(context.plan, stage.indices);
-    const Sample* values = samples_at(context, stage.values);
-    const Cell* source = Walk::cells(context, stage.source[0]);
-    Cell* target = Walk::cells(context, stage.target[0]);
-    const size_t count = format::padded(stage.rows) / Walk::rows;
-    for (size_t first = 0; first < count; first += height) {
-        Cell sums[phases][height] = {};
-        const size_t end = size_t{starts[first / cells + 1]} * format::group;
-        for (size_t j = size_t{starts[first / cells]} * format::group; j < end; j += phases) {
-            DIRACFLOW_UNROLL
-            for (size_t p = 0; p < phases; ++p) {
-                const Cell x = Walk::row(source, indices[j + p]);
-                if constexpr (sizeof(Cell) >= 32) {
-                    // A large factor streams from main memory. A prefetch cannot fault.
-                    DIRACFLOW_PREFETCH(
-                        reinterpret_cast<uintptr_t>(values + (j + p) * format::block) + 4096);
-                }
-                DIRACFLOW_UNROLL
-                for (size_t k = 0; k < height; ++k) {
-                    const Cell entry =
-                        Walk::factor(values + (j + p) * format::block, first % cells + k);
-                    sums[p][k] = multiply_add(entry, x, sums[p][k]);
-                }
-            }
-        }
-        DIRACFLOW_UNROLL
-        for (size_t k = 0; k < height; ++k) {
-            if constexpr (phases == 4) {
-                target[first + k] = (sums[0][k] + sums[1][k]) + (sums[2][k] + sums[3][k]);
-            } else {
-                target[first + k] = phases == 2 ? sums[0][k] + sums[phases - 1][k] : sums[0][k];
-            }
         }
     }
 }

@@ -3,19 +3,54 @@
 
 #include "diracflow_stages.hpp"
 
-// Touches exactly `count` samples of the caller's frame, and returns false for a non-number in the
-// part that it copies one by one.
+// Copies one sample after another, and returns false if any is not a number.
+template <class Sample>
+DIRACFLOW_INLINE bool copy_singly(const Sample* from, Sample* to, size_t count) {
+    bool clean = true;
+    for (size_t k = 0; k < count; ++k) {
+        clean = is_number(from + k) && clean;
+        to[k] = from[k];
+    }
+    return clean;
+}
+
+// The same without vectors: four at a time, up to the first that is not a number.
+template <class Sample>
+DIRACFLOW_NOINLINE bool copy_scalars(const Sample* from, Sample* to, size_t count) {
+    using Word = typename Bits<Sample>::Word;
+    constexpr Word limit = Bits<Sample>::overload << 1; // shifting drops the sign
+    for (; count >= 4; count -= 4, from += 4, to += 4) {
+        Word words[4];
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < 4; ++k) {
+            DIRACFLOW_MEMCPY(words + k, from + k, sizeof(Word));
+            if (DIRACFLOW_RARELY(words[k] << 1 >= limit)) {
+                return copy_singly(from, to, count);
+            }
+        }
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < 4; ++k) {
+            DIRACFLOW_MEMCPY(to + k, words + k, sizeof(Word));
+        }
+    }
+    return copy_singly(from, to, count);
+}
+
+// Touches exactly `count` samples of the caller's frame. Returns false for a non-number that the
+// mover has not watched.
 template <class Sample, bool into_scratch>
 DIRACFLOW_INLINE bool copy_run(Mover<Sample>& mover, const Sample* from, Sample* to, size_t count) {
     using Cell = Vector<Sample>;
     using Mask = Masker<sizeof(Cell)>;
+    if constexpr (width<Sample> == 1) {
+        return copy_scalars(from, to, count);
+    }
     size_t k = 0;
     for (; k + width<Sample> <= count; k += width<Sample>) {
         const Cell cell = Mover<Sample>::load(from + k);
         mover.watch(cell);
         Mover<Sample>::store(to + k, cell);
     }
-    bool clean = true;
     if constexpr (Mask::present) {
         if (k < count) {
             const size_t bytes = (count - k) * sizeof(Sample);
@@ -27,13 +62,9 @@ DIRACFLOW_INLINE bool copy_run(Mover<Sample>& mover, const Sample* from, Sample*
                 Mask::store(to + k, cell, bytes);
             }
         }
-    } else if constexpr (width<Sample> > 1) {
-        for (; k < count; ++k) {
-            clean = is_number(from + k) && clean;
-            to[k] = from[k];
-        }
+        return true;
     }
-    return clean;
+    return copy_singly(from + k, to + k, count - k);
 }
 
 template <class Sample, bool into_scratch>
@@ -50,19 +81,33 @@ bool copy_frame(const format::Layout& layout, const Sample* from, Sample* to) {
     return clean && mover.clean();
 }
 
-// Adds the upper half of the lanes to the lower, until one is left.
-template <class Sample, class Cell>
-DIRACFLOW_INLINE Sample lane_sum(Cell cell) {
-    if constexpr (sizeof(Cell) == sizeof(Sample)) {
-        return cell;
-    } else if constexpr (sizeof(Cell) == 2 * sizeof(Sample)) {
-        return cell[0] + cell[1];
-    } else if constexpr (sizeof(Cell) == 16) {
-        return (cell[0] + cell[2]) + (cell[1] + cell[3]);
+// Lays a and b end to end, cuts them into pieces of `length` lanes, and takes one half of each.
+template <uint32_t lanes, uint32_t length, uint32_t half, class Cell, uint32_t... lane>
+DIRACFLOW_INLINE Cell halves(Cell a, Cell b) {
+    if constexpr (sizeof...(lane) < lanes) {
+        return halves<lanes, length, half, Cell, lane..., sizeof...(lane)>(a, b);
     } else {
-        typename VectorOf<Sample, sizeof(Cell) / 2>::Type halves[2];
-        DIRACFLOW_MEMCPY(halves, &cell, sizeof cell);
-        return lane_sum<Sample>(halves[0] + halves[1]);
+        constexpr uint32_t h = length / 2;
+        return Cell{
+            (lane < lanes / 2 ? a : b)[(lane / h * length + half * h + lane % h) % lanes]...};
+    }
+}
+
+// The sum of the lanes of each of `count` cells, which each hold pieces of `length` lanes. Every
+// round adds the upper half of a piece to the lower, and packs two cells into one.
+template <class Sample, size_t count, uint32_t length = width<Sample>, size_t total>
+DIRACFLOW_INLINE void sum_lanes(const Vector<Sample>* cells, Sample (&sums)[total]) {
+    if constexpr (length == 1) {
+        DIRACFLOW_MEMCPY(sums, cells, sizeof sums);
+    } else {
+        Vector<Sample> packed[(count + 1) / 2];
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < count; k += 2) {
+            const Vector<Sample> other = cells[count > 1 ? k + 1 : k];
+            packed[k / 2] = halves<width<Sample>, length, 0>(cells[k], other) +
+                            halves<width<Sample>, length, 1>(cells[k], other);
+        }
+        sum_lanes<Sample, (count + 1) / 2, length / 2>(packed, sums);
     }
 }
 
@@ -73,12 +118,33 @@ void run_transposed(const Context<Sample>& context, const format::Stage& stage) 
         column_dots<AlongRows<Sample>, pair>(context, stage, column, 0, pair ? 1 : 2, sums);
         DIRACFLOW_UNROLL
         for (size_t side = 0; side < (pair ? 2 : 1); ++side) {
-            Sample* target = context.scratch + stage.target[side] + column;
+            Sample dots[sum_pairs];
+            sum_lanes<Sample, sum_pairs>(sums[side], dots);
             DIRACFLOW_UNROLL
             for (size_t j = 0; j < sum_pairs; ++j) {
-                target[j] = lane_sum<Sample>(sums[side][j]);
+                context.scratch[stage.target[side] + column + j] = dots[j];
             }
         }
+    }
+}
+
+template <class Walk>
+DIRACFLOW_INLINE void scatter_group(const typename Walk::Sample* columns, const uint32_t* indices,
+                                    const typename Walk::Cell* taken, typename Walk::Cell* target) {
+    using Sample = typename Walk::Sample;
+    typename Walk::Cell products[format::group] = {};
+    for (size_t cell = 0; cell < format::block / Walk::rows; ++cell) {
+        DIRACFLOW_UNROLL
+        for (size_t j = 0; j < format::group; ++j) {
+            products[j] = multiply_add(Walk::factor(columns + j * format::block, cell), taken[cell],
+                                       products[j]);
+        }
+    }
+    Sample dots[format::group];
+    sum_lanes<Sample, format::group>(products, dots);
+    DIRACFLOW_UNROLL
+    for (size_t j = 0; j < format::group; ++j) {
+        reinterpret_cast<Sample*>(target)[indices[j]] += dots[j];
     }
 }
 

@@ -22,19 +22,23 @@ protected:
         return last;
     }
 
-    // `rows` lists of entries, where a start counts `each` indices of `height` values.
-    DIRACFLOW_COMPACT void compressed(const Stage& s, uint32_t rows, uint32_t each,
-                                      uint32_t height) {
-        require(s.index_bytes == 4 || (s.index_bytes == 2 && s.kind != panels),
-                DIRACFLOW_BAD_HEADER);
-        const uint32_t count = starts(s.starts, rows);
-        samples(s.values, count, each * height);
+    // `count` lists of `each` indices.
+    DIRACFLOW_COMPACT void indices(const Stage& s, uint32_t count, uint32_t each) {
+        require(s.index_bytes == 4 || (s.index_bytes == 2 && each == 1), DIRACFLOW_BAD_HEADER);
         array(s.indices, count, each * s.index_bytes);
         for (uint32_t k = 0; k < count * each && ok(); ++k) {
             const uint32_t index = s.index_bytes == 2 ? array_at<uint16_t>(header_, s.indices)[k]
                                                       : array_at<uint32_t>(header_, s.indices)[k];
             require(index < s.columns, DIRACFLOW_BAD_INDEX);
         }
+    }
+
+    // `rows` lists of entries, where a start counts `each` indices of `height` values.
+    DIRACFLOW_COMPACT void compressed(const Stage& s, uint32_t rows, uint32_t each,
+                                      uint32_t height) {
+        const uint32_t count = starts(s.starts, rows);
+        samples(s.values, count, each * height);
+        indices(s, count, each);
     }
 
     void tiles(const Stage& s) {
@@ -54,24 +58,26 @@ protected:
             vector(s.target[k], s.rows);
         }
         const uint32_t rows = padded(s.rows);
-        const bool square = s.kind == scale || s.kind >= mix;
+        const bool square = s.kind == scale || (s.kind >= mix && s.kind != difference);
         require(s.rows != 0 && s.columns != 0 && (!square || s.rows == s.columns),
                 DIRACFLOW_BAD_HEADER);
         optional_samples(s.scale, s.uniform != 0 ? block : rows);
-        uint32_t added = rows;
-        if (s.kind == sparse || s.kind == chebyshev) {
-            compressed(s, s.rows, 1, 1);
-            if (s.tiles != 0) {
-                tiles(s);
-            }
+        uint32_t added = rows; // the length of `add`, or of what takes its place
+        if (s.tiles != 0) {
+            tiles(s);
         }
         switch (s.kind) {
         case scale:
             optional_samples(s.values, rows);
             break;
         case sparse:
+            compressed(s, s.rows, 1, 1);
+            break;
+        case difference:
+            indices(s, s.rows, 2);
             break;
         case panels:
+        case scatter:
             compressed(s, rows / block, group, block);
             break;
         case dense:
@@ -82,17 +88,18 @@ protected:
             break;
         case mix:
             samples(s.values, rows, 4);
-            optional_samples(s.parameters, s.rows, s.add != 0);
-            added = s.add != 0 ? 4 * rows : 0;
+            optional_samples(s.singular_values, s.rows, s.retuned_gains != 0);
+            added = s.retuned_gains != 0 ? 4 * rows : 0;
             break;
         case chebyshev:
             require(s.steps != 0, DIRACFLOW_BAD_HEADER);
-            samples(s.parameters, s.steps, 3);
+            compressed(s, s.rows, 1, 1);
+            samples(s.terms, s.steps, 3);
             added = 2 * rows;
             break;
         case adapt:
             samples(s.values, rows, 1);
-            samples(s.parameters, 1, 1);
+            samples(s.gamma, 1, 1);
             added = 1;
             break;
         default:

@@ -3,8 +3,11 @@
 
 #include "diracflow_walks.hpp"
 
+#include "diracflow_stage_matrices.hpp"
+
 #include "diracflow_adapt_stage.hpp"
 #include "diracflow_dense_stages.hpp"
+#include "diracflow_panel_stages.hpp"
 #include "diracflow_sparse_stages.hpp"
 
 // Defined for frames and for batches apart.
@@ -12,6 +15,25 @@ template <class Sample, bool pair>
 void run_transposed(const Context<Sample>& context, const format::Stage& stage);
 
 // SparseWalk is for the sparse matrices that have no tiles.
+template <class Walk, class SparseWalk>
+DIRACFLOW_INLINE void run_sparse_kind(const Context<typename Walk::Sample>& context,
+                                      const format::Stage& stage) {
+    using Sample = typename Walk::Sample;
+    if constexpr (Walk::along && Permuter<sizeof(Vector<Sample>), Sample>::present) {
+        if (stage.tiles != 0) {
+            return stage.kind == format::chebyshev ? run_chebyshev<Tiles<Sample>>(context, stage)
+                                                   : run_product<Tiles<Sample>>(context, stage);
+        }
+    }
+    if (stage.kind == format::difference) {
+        run_product<Differences<SparseWalk>>(context, stage);
+    } else if (stage.kind == format::sparse) {
+        run_product<Rows<SparseWalk>, counts_instructions>(context, stage);
+    } else {
+        run_chebyshev<Rows<SparseWalk>>(context, stage);
+    }
+}
+
 template <class Walk, class SparseWalk>
 void run_program(const Context<typename Walk::Sample>& context, format::Program program) {
     using Sample = typename Walk::Sample;
@@ -25,6 +47,9 @@ void run_program(const Context<typename Walk::Sample>& context, format::Program 
             break;
         case format::panels:
             run_panels<Walk>(context, stage);
+            break;
+        case format::scatter:
+            run_scatter<Walk>(context, stage);
             break;
         case format::dense:
             (pair ? run_dense<Walk, true> : run_dense<Walk, false>)(context, stage);
@@ -41,13 +66,7 @@ void run_program(const Context<typename Walk::Sample>& context, format::Program 
             }
             break;
         default:
-            if constexpr (Walk::along && Permuter<sizeof(Vector<Sample>), Sample>::present) {
-                if (stage.tiles != 0) {
-                    run_with<Tiles<Sample>>(context, stage);
-                    break;
-                }
-            }
-            run_in_rows<SparseWalk>(context, stage);
+            run_sparse_kind<Walk, SparseWalk>(context, stage);
         }
     }
 }

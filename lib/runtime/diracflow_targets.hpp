@@ -8,6 +8,12 @@
 #include "diracflow_cpu.hpp"
 #include "diracflow_state.hpp"
 
+#if defined(__GNUC__)
+#define DIRACFLOW_RARELY(condition) __builtin_expect(condition, false)
+#else
+#define DIRACFLOW_RARELY(condition) (condition)
+#endif
+
 #define DIRACFLOW_PRAGMA(text) _Pragma(#text)
 #if defined(__clang__)
 #define DIRACFLOW_BEGIN_TARGET(features)                                                           \

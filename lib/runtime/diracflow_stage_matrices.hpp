@@ -1,0 +1,147 @@
+// The three ways to read a sparse matrix. In each, dot() adds one cell of M x[v] to each sums[v],
+// and must be called for every cell in order.
+// Included once for each instruction set: see diracflow_targets.hpp.
+
+// Compressed rows.
+template <class W>
+class Rows {
+public:
+    using Walk = W;
+    using Cell = typename Walk::Cell;
+    using Sample = typename Walk::Sample;
+
+    DIRACFLOW_INLINE Rows(const format::Header& plan, const format::Stage& stage)
+        : next_start_(format::array_at<uint32_t>(plan, stage.starts)), start_(*next_start_),
+          index_(format::array_at<unsigned char>(plan, stage.indices) +
+                 size_t{start_} * stage.index_bytes),
+          value_(format::array_at<Sample>(plan, stage.values) + start_),
+          unrolled_(stage.index_bytes == 2 ? most_unrolled + 1 : 0) {}
+
+    template <size_t vectors>
+    DIRACFLOW_INLINE void dot(size_t /*cell*/, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
+        const uint32_t count = *++next_start_ - start_;
+        start_ = *next_start_;
+        if constexpr (counts_instructions && vectors == 1 && sizeof(Cell) == 4) {
+            if (!DIRACFLOW_RARELY(count >= unrolled_)) {
+                return add_unrolled(count, x, sums);
+            }
+        }
+        const Sample* end = value_ + count;
+        if (DIRACFLOW_RARELY(unrolled_ == 0)) {
+            while (value_ != end) {
+                add_term<uint32_t>(x, sums);
+            }
+        } else {
+            while (value_ != end) {
+                add_term<uint16_t>(x, sums);
+            }
+        }
+    }
+
+private:
+    static constexpr uint32_t most_unrolled = 10;
+
+    template <class Index, size_t vectors>
+    DIRACFLOW_INLINE void add_term(Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
+        const size_t column = *reinterpret_cast<const Index*>(index_);
+        DIRACFLOW_UNROLL
+        for (size_t v = 0; v < vectors; ++v) {
+            sums[v] = multiply_add(splat<Cell>(*value_), x[v][column], sums[v]);
+        }
+        index_ = settled(index_ + sizeof(Index));
+        value_ = settled(value_ + 1);
+    }
+
+    // Duff's device: one jump a row, in place of a test and a branch a term.
+    DIRACFLOW_INLINE void add_unrolled(uint32_t count, Cell* const (&x)[1], Cell (&sums)[1]) {
+        // clang-format off
+        switch (count) {
+        case 10: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 9: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 8: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 7: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 6: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 5: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 4: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 3: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 2: add_term<uint16_t>(x, sums); [[fallthrough]];
+        case 1: add_term<uint16_t>(x, sums); [[fallthrough]];
+        default: break;
+        }
+        // clang-format on
+    }
+
+    const uint32_t* next_start_;
+    uint32_t start_;
+    const unsigned char* index_;
+    const Sample* value_;
+    uint32_t unrolled_; // shorter rows than this can be unrolled: none, with 32-bit indices
+};
+
+// A +1 and a -1 in each row.
+template <class W>
+class Differences {
+public:
+    using Walk = W;
+    using Cell = typename Walk::Cell;
+    using Sample = typename Walk::Sample;
+
+    DIRACFLOW_INLINE Differences(const format::Header& plan, const format::Stage& stage)
+        : pair_(format::array_at<uint32_t>(plan, stage.indices)) {}
+
+    DIRACFLOW_INLINE void dot(size_t /*cell*/, Cell* const (&x)[1], Cell (&sums)[1]) {
+        const Cell minuend = x[0][pair_[0]];
+        // Tiles sum from +0, which a minuend of -0 must meet here too for the same bits.
+        constexpr bool tiled = Permuter<sizeof(Vector<Sample>), Sample>::present;
+        sums[0] = (tiled ? sums[0] + minuend : minuend) - x[0][pair_[1]];
+        pair_ = settled(pair_ + 2);
+    }
+
+private:
+    const uint32_t* pair_;
+};
+
+// Either of those in tiles.
+template <class S>
+class Tiles {
+    using Permute = Permuter<sizeof(Vector<S>), S>;
+    static constexpr size_t parts = format::block / width<S>;
+
+public:
+    using Walk = AlongRows<S>;
+    using Cell = Vector<S>;
+    using Sample = S;
+
+    DIRACFLOW_INLINE Tiles(const format::Header& plan, const format::Stage& stage)
+        : starts_(format::array_at<uint32_t>(plan, stage.tile_starts)),
+          tiles_(format::array_at<format::Tile>(plan, stage.tiles)), tile_(tiles_ + *starts_),
+          value_(format::array_at<Cell>(plan, stage.tile_values) + *starts_ * parts) {}
+
+    template <size_t vectors>
+    DIRACFLOW_INLINE void dot(size_t cell, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
+        const size_t part = cell % parts;
+        const format::Tile* end = tiles_ + starts_[cell / parts + 1];
+        const format::Tile* tile = tile_;
+        const Cell* value = value_;
+        for (; tile != end; ++tile, value += parts) {
+            const auto lanes = Permute::lanes(tile->lanes + part * width<S>);
+            DIRACFLOW_UNROLL
+            for (size_t v = 0; v < vectors; ++v) {
+                const S* source = reinterpret_cast<const S*>(x[v]);
+                const Cell fetched =
+                    Permute::fetch(source + tile->windows[0], source + tile->windows[1], lanes);
+                sums[v] = multiply_add(value[part], fetched, sums[v]);
+            }
+        }
+        if (part == parts - 1) {
+            tile_ = tile;
+            value_ = value;
+        }
+    }
+
+private:
+    const uint32_t* starts_;
+    const format::Tile* tiles_;
+    const format::Tile* tile_; // the first of this block of rows
+    const Cell* value_;
+};
