@@ -11,25 +11,65 @@ bool takes_pair(const format::Stage& stage) {
     return stage.target[1] != 0;
 }
 
-// Instructions, counted under emulation at -O2.
-double mcu_cost(const StageSize& size) {
+// Instructions for each entry of a matrix, and for each of its rows.
+struct Rate {
+    double entry;
+    double row;
+};
+
+// Fitted to counts under emulation, of float32 stages compiled by GCC 12 at -O2.
+struct Core {
+    double lanes;  // rows that one instruction takes in a dense stage
+    double sample; // copied and checked
+    Rate scale;
+    Rate difference;
+    Rate sparse;
+    Rate chebyshev; // in each step
+    Rate mix;
+    Rate dense[2]; // for one source, and for two
+    Rate transposed[2];
+};
+
+constexpr Core cortex_m4f{1,
+                          5,
+                          {0, 9},
+                          {0, 14},
+                          {5, 13},
+                          {10, 27},
+                          {0, 20},
+                          {{3.8, 10}, {4.1, 10}},
+                          {{3.1, 10}, {4.1, 10}}};
+
+// Helium has no float64, so there the Cortex-M55 runs the scalar kernels.
+const Core& core_of(Machine) {
+    return cortex_m4f;
+}
+
+double instructions(const StageSize& size, const Core& core) {
     const format::Stage& stage = size.stage;
     const double rows = stage.rows;
+    const auto at = [&](Rate rate, double entries) {
+        return rate.entry * entries + rate.row * rows;
+    };
+    const auto whole = [](double count, double unit) { return std::ceil(count / unit) * unit; };
     switch (stage.kind) {
     case format::scale:
-        return 12 * rows;
+        return at(core.scale, 0);
+    case format::difference:
+        return at(core.difference, 0);
     case format::sparse:
-        return 7 * size.entries + 14 * rows;
+        return at(core.sparse, size.entries);
     case format::chebyshev:
-        return (stage.steps - 1) * (10 * size.entries + 25 * rows) + 16 * rows;
+        return (stage.steps - 1) * at(core.chebyshev, size.entries) + at(core.mix, 0);
     case format::mix:
-        return 20 * rows;
+        return at(core.mix, 0);
     case format::adapt:
-        return 60 * rows * (rows + 15);
+        return 3 * (rows + 15) * at(core.mix, 0);
     case format::dense:
-        return (takes_pair(stage) ? 4.1 : 3.8) * size.entries + 10 * rows;
+        return at(core.dense[takes_pair(stage)], whole(rows, format::group) * stage.columns);
     default:
-        return (takes_pair(stage) ? 4.1 : 3.1) * size.entries + 10 * rows;
+        return at(core.transposed[takes_pair(stage)],
+                  whole(rows, format::group) * whole(stage.columns, core.lanes));
     }
 }
 
@@ -42,6 +82,10 @@ double host_arithmetic(const StageSize& size, double wide) {
     switch (stage.kind) {
     case format::scale:
         return 1.5 * blocks;
+    case format::difference:
+        return size.tiles > 0 ? 2.5 * size.tiles + 3 * blocks : 2.5 * rows;
+    case format::scatter:
+        return 2 * vectors + 30 * blocks;
     case format::sparse:
         return size.tiles > 0 ? 2.5 * size.tiles + 3 * blocks : 1.3 * size.entries + 3 * rows;
     case format::chebyshev:
@@ -73,11 +117,11 @@ double line_cost(double footprint) {
 
 } // namespace
 
-double program_cost(const std::vector<StageSize>& stages, Target target, Precision precision) {
-    const double wide = precision == Precision::f64 ? 2 : 1;
-    std::map<format::Offset, double> matrices;
+double program_cost(const std::vector<StageSize>& stages, Machine machine) {
+    const double wide = machine.precision == Precision::f64 ? 2 : 1;
+    std::map<std::pair<format::Offset, format::Offset>, double> matrices;
     for (const StageSize& size : stages) {
-        matrices[size.stage.values] = streamed_bytes(size, wide);
+        matrices[{size.stage.values, size.stage.indices}] = streamed_bytes(size, wide);
     }
     double footprint = 0;
     for (const auto& [offset, bytes] : matrices) {
@@ -86,10 +130,16 @@ double program_cost(const std::vector<StageSize>& stages, Target target, Precisi
     double cost = 0;
     for (const StageSize& size : stages) {
         const double fetching = streamed_bytes(size, wide) / 64 * line_cost(footprint);
-        cost += target != Target::host ? 80 + mcu_cost(size)
-                                       : 20 + std::max(host_arithmetic(size, wide), fetching);
+        cost += machine.target != Target::host
+                    ? 60 + instructions(size, core_of(machine))
+                    : 20 + std::max(host_arithmetic(size, wide), fetching);
     }
     return cost;
+}
+
+double copying_cost(std::size_t samples, Machine machine) {
+    return static_cast<double>(samples) *
+           (machine.target == Target::host ? 0.1 : core_of(machine).sample);
 }
 
 const char* cost_unit(Target target) {

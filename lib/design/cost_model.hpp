@@ -1,5 +1,6 @@
-// What a stage costs: cycles on a host core with 512-bit vectors, or instructions on a Cortex-M4F.
-// The constants are fixed, so that a design does not depend on the machine that makes it.
+// What a stage costs: cycles on a host core with 512-bit vectors, or instructions on a
+// microcontroller. The constants are fixed, so that a design does not depend on the machine that
+// makes it.
 #pragma once
 
 #include "runtime/diracflow_format.hpp"
@@ -14,7 +15,16 @@ struct StageSize {
     double tiles = 0;
 };
 
-double program_cost(const std::vector<StageSize>& stages, Target target, Precision precision);
+// What a plan is made for.
+struct Machine {
+    Target target;
+    Precision precision;
+};
+
+double program_cost(const std::vector<StageSize>& stages, Machine machine);
+
+// Of moving so many samples between the caller's frames and the scratch.
+double copying_cost(std::size_t samples, Machine machine);
 
 const char* cost_unit(Target target);
 

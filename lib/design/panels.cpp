@@ -1,16 +1,45 @@
-// A triangular solve for wide vectors. Consecutive rows are solved against each other offline, so
-// that a block of them is one sum of columns: one multiply-add for each value that any of them
-// uses.
+// Solves with a sparse factor: row by row on a microcontroller, and in panels on a host.
+//
+// For panels, consecutive rows of the backward sweep are solved against each other offline (a
+// partitioned inverse), so that a block of them is one sum of columns. The forward sweep is the
+// transpose of that map, and reads the same columns.
 #include "design/stage_builder.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
 namespace diracflow {
 namespace {
 
+// S L'^-1 as a substitution from the last unknown to the first: row k has the multiples of earlier
+// results that result k adds. Entries far below the rounding of the rest are left out: in a large
+// network they are many, for a sensor's influence fades with distance.
+SparseRows backward_sweep(const SparseRows& columns, const Numbers& pivots, const Numbers& scale,
+                          Precision precision) {
+    // 1/16 of the unit roundoff, or less.
+    const double negligible = precision == Precision::f32 ? 0x1p-28 : 0x1p-60;
+    const std::size_t last = pivots.size() - 1;
+    SparseRows rows;
+    for (std::size_t j = pivots.size(); j-- != 0;) {
+        for (const auto& [i, value] : columns.row(j)) {
+            if (std::abs(value) * std::sqrt(std::abs(pivots[j] / pivots[i])) > negligible) {
+                rows.add(last - i, -value * scale[j] / scale[i]);
+            }
+        }
+        rows.end_row();
+    }
+    return rows;
+}
+
+template <class Item>
+std::vector<Item> last_first(const std::vector<Item>& items) {
+    return {items.rbegin(), items.rend()};
+}
+
 // Where each block starts, then the row count: the cuts that leave the fewest columns in all.
 std::vector<std::size_t> block_cuts(const SparseRows& earlier) {
-    constexpr std::size_t block_overhead = 3; // in columns
+    constexpr std::size_t block_overhead = 8; // in columns
     const std::size_t rows = earlier.rows();
     std::vector<std::size_t> cost(rows + 1, SIZE_MAX);
     std::vector<std::size_t> start(rows + 1);
@@ -42,19 +71,19 @@ std::vector<std::size_t> block_cuts(const SparseRows& earlier) {
 
 using PanelColumn = std::array<double, format::block>;
 
-// The block's columns by scratch position. Rising, so the freshest results are needed last.
-std::map<std::uint32_t, PanelColumn> solve_block(const SparseRows& earlier, const Numbers& own,
-                                                 const View& source, const View& solved,
-                                                 std::size_t first, std::size_t end) {
-    std::map<std::uint32_t, PanelColumn> columns;
+// The block's columns, by the row whose value each multiplies. A row of the block itself stands for
+// its right-hand side.
+std::map<std::size_t, PanelColumn> solve_block(const SparseRows& earlier, const Numbers& own,
+                                               std::size_t first, std::size_t end) {
+    std::map<std::size_t, PanelColumn> columns;
     for (std::size_t row = first; row < end; ++row) {
-        columns[source[row]][row - first] += own[row];
+        columns[row][row - first] += own[row];
         for (const auto& entry : earlier.row(row)) {
             if (entry.column < first) {
-                columns[solved[entry.column]][row - first] += entry.value;
+                columns[entry.column][row - first] += entry.value;
                 continue;
             }
-            for (auto& [position, column] : columns) {
+            for (auto& [source, column] : columns) {
                 column[row - first] += entry.value * column[entry.column - first];
             }
         }
@@ -62,43 +91,105 @@ std::map<std::uint32_t, PanelColumn> solve_block(const SparseRows& earlier, cons
     return columns;
 }
 
-} // namespace
-
-View StageBuilder::panel_substitution(const SparseRows& earlier, const Numbers& own,
-                                      const View& source) {
-    const std::vector<std::size_t> cuts = block_cuts(earlier);
-    const View room = allocate((cuts.size() - 1) * format::block);
-    View solved;
+struct Panels {
+    View places; // of each row, in a vector that pads every block to full height
     std::vector<std::uint32_t> starts{0};
     std::vector<std::uint32_t> indices;
     Numbers values;
+};
+
+// x[k] = own[k] x[k] + sum over j < k of earlier(k, j) x[j], in place.
+Panels cut_panels(const SparseRows& earlier, const Numbers& own) {
+    const std::vector<std::size_t> cuts = block_cuts(earlier);
+    Panels panels;
     for (std::size_t k = 0; k + 1 < cuts.size(); ++k) {
-        for (const auto& [position, column] :
-             solve_block(earlier, own, source, solved, cuts[k], cuts[k + 1])) {
-            indices.push_back(position);
-            values.insert(values.end(), column.begin(), column.end());
-        }
-        while (indices.size() % format::group != 0) {
-            indices.push_back(source[cuts[k]]);
-        }
-        values.resize(indices.size() * format::block);
-        starts.push_back(static_cast<std::uint32_t>(indices.size() / format::group));
         for (std::size_t row = cuts[k]; row < cuts[k + 1]; ++row) {
-            solved.push_back(room[k * format::block + row - cuts[k]]);
+            panels.places.push_back(static_cast<std::uint32_t>(k * format::block + row - cuts[k]));
         }
+        const auto columns = solve_block(earlier, own, cuts[k], cuts[k + 1]);
+        const auto append = [&](const auto& column) {
+            panels.indices.push_back(panels.places[column.first]);
+            panels.values.insert(panels.values.end(), column.second.begin(), column.second.end());
+        };
+        // The block's own columns, then the padding, so that the freshest results are needed last.
+        std::for_each(columns.find(cuts[k]), columns.end(), append);
+        for (std::size_t count = columns.size(); count % format::group != 0; ++count) {
+            append(std::pair{cuts[k], PanelColumn{}});
+        }
+        std::for_each(columns.begin(), columns.find(cuts[k]), append);
+        panels.starts.push_back(static_cast<std::uint32_t>(panels.indices.size() / format::group));
     }
-    StageSize size;
-    size.entries = static_cast<double>(values.size());
-    size.stage.kind = format::panels;
-    size.stage.rows = static_cast<std::uint32_t>(room.size());
-    size.stage.columns = header.scratch;
-    size.stage.target[0] = room[0];
-    size.stage.starts = image_.store(starts);
-    size.stage.indices = image_.store(indices);
-    size.stage.index_bytes = 4;
-    size.stage.values = store_samples(values);
-    stages_.push_back(size);
-    return solved;
+    return panels;
+}
+
+} // namespace
+
+View StageBuilder::solve(const SparseRows& columns, const Numbers& pivots, const Numbers& scale,
+                         const View& right) {
+    if (right.empty()) {
+        return right;
+    }
+    const SparseRows backward = backward_sweep(columns, pivots, scale, machine_.precision);
+    const auto method = machine_.target == Target::host ? &StageBuilder::solve_in_panels
+                                                        : &StageBuilder::solve_in_rows;
+    return last_first(
+        (this->*method)(backward, last_first(pivots), last_first(scale), last_first(right)));
+}
+
+// This and the next take and give every vector in the order of the backward sweep.
+View StageBuilder::solve_in_rows(const SparseRows& backward, const Numbers& pivots,
+                                 const Numbers& scale, const View& right) {
+    const std::size_t size = right.size();
+    std::vector<std::vector<SparseRows::Entry>> transpose(size);
+    Numbers own(size);
+    for (std::size_t k = size; k-- != 0;) {
+        for (const auto& [j, value] : backward.row(k)) {
+            transpose[j].push_back(
+                {static_cast<std::uint32_t>(size - 1 - k), value * scale[j] / scale[k]});
+        }
+        own[k] = scale[k] / pivots[k];
+    }
+    SparseRows forward;
+    for (std::size_t k = size; k-- != 0;) {
+        for (const auto& entry : transpose[k]) {
+            forward.add(entry.column, entry.value);
+        }
+        forward.end_row();
+    }
+    return substitution(backward, own,
+                        last_first(substitution(forward, Numbers(size, 1), last_first(right))));
+}
+
+// The panels apply Q = S L'^-1, so the solution is Q D^-1 Q' S^-1 right.
+View StageBuilder::solve_in_panels(const SparseRows& backward, const Numbers& pivots,
+                                   const Numbers& scale, const View& right) {
+    const Panels panels = cut_panels(backward, scale);
+    const View room = allocate((panels.starts.size() - 1) * format::block);
+    SparseRows spread;
+    Numbers reciprocals(room.size());
+    for (std::size_t place = 0, k = 0; place < room.size(); ++place) {
+        if (k < right.size() && panels.places[k] == place) {
+            spread.add(right[k], 1 / scale[k]);
+            reciprocals[place] = 1 / pivots[k++];
+        }
+        spread.end_row();
+    }
+    record_rows(std::move(spread), room);
+
+    StageSize sweep;
+    sweep.entries = static_cast<double>(panels.values.size());
+    sweep.stage.rows = sweep.stage.columns = static_cast<std::uint32_t>(room.size());
+    sweep.stage.source[0] = sweep.stage.target[0] = room[0];
+    sweep.stage.starts = image_.store(panels.starts);
+    sweep.stage.indices = image_.store(panels.indices);
+    sweep.stage.index_bytes = 4;
+    sweep.stage.values = store_samples(panels.values);
+    sweep.stage.kind = format::scatter;
+    record(sweep);
+    record_rows(SparseRows::identity(room.size()).moved(room), room, reciprocals);
+    sweep.stage.kind = format::panels;
+    record(sweep);
+    return picked(room, panels.places);
 }
 
 } // namespace diracflow

@@ -36,13 +36,20 @@ public:
     const std::vector<std::uint32_t>& starts() const { return starts_; }
     const std::vector<Entry>& entries() const { return entries_; }
 
-    // The same matrix with column j moved to places[j] - base.
-    SparseRows moved(const std::vector<std::uint32_t>& places, std::uint32_t base = 0) const {
+    // The same matrix with column j moved to places[j].
+    SparseRows moved(const std::vector<std::uint32_t>& places) const {
         SparseRows result = *this;
         for (Entry& entry : result.entries_) {
-            entry.column = places[entry.column] - base;
+            entry.column = places[entry.column];
         }
         return result;
+    }
+
+    // Drops the first `columns` columns, which must be empty.
+    void shift_left(std::uint32_t columns) {
+        for (Entry& entry : entries_) {
+            entry.column -= columns;
+        }
     }
 
     static SparseRows identity(std::size_t size) {

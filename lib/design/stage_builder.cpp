@@ -1,7 +1,5 @@
 #include "design/stage_builder.hpp"
 
-#include "design/tiling.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -15,12 +13,6 @@ std::uint32_t narrow(std::size_t count) {
 
 bool all_equal(const Numbers& numbers, double value) {
     return std::all_of(numbers.begin(), numbers.end(), [&](double x) { return x == value; });
-}
-
-bool is_run(const View& view) {
-    const auto gap = [](std::uint32_t a, std::uint32_t b) { return b != a + 1; };
-    return view.empty() || (view[0] % format::block == 0 &&
-                            std::adjacent_find(view.begin(), view.end(), gap) == view.end());
 }
 
 format::Slot start_of(const View& run) {
@@ -40,12 +32,22 @@ std::optional<View> selection(const SparseRows& matrix, const View& source) {
     return view;
 }
 
+// The position of the +1 and of the -1 in each row.
+std::vector<std::uint32_t> difference_indices(const SparseRows& matrix) {
+    std::vector<std::uint32_t> indices(2 * matrix.rows(), format::zero);
+    for (std::size_t k = 0; k < matrix.rows(); ++k) {
+        for (const auto& entry : matrix.row(k)) {
+            indices[2 * k + (entry.value > 0 ? 0 : 1)] = entry.column;
+        }
+    }
+    return indices;
+}
+
 } // namespace
 
-StageBuilder::StageBuilder(Target target, Precision precision)
-    : target_(target), precision_(precision) {
+StageBuilder::StageBuilder(Target target, Precision precision) : machine_{target, precision} {
     header.sample_bytes = precision == Precision::f32 ? sizeof(float) : sizeof(double);
-    allocate(1); // format::one
+    allocate(1); // format::one and format::zero
 }
 
 View StageBuilder::allocate(std::size_t length) {
@@ -61,7 +63,7 @@ View StageBuilder::allocate(std::size_t length) {
 
 format::Offset StageBuilder::store_samples(const Numbers& numbers) {
     const std::size_t count = format::padded(narrow(numbers.size()));
-    if (precision_ == Precision::f64) {
+    if (machine_.precision == Precision::f64) {
         Numbers doubles = numbers;
         doubles.resize(count);
         return image_.store(doubles);
@@ -95,56 +97,52 @@ void StageBuilder::store_scale(const Numbers& scale, format::Stage& stage) {
     }
 }
 
-// Tiles are kept where they win. Rows that run in order cannot use them.
-void StageBuilder::store_matrix(const SparseRows& matrix, bool in_order, StageSize& size) {
+StageSize StageBuilder::store_matrix(const MatrixLayout& layout) {
+    StageSize size = layout.size;
     format::Stage& stage = size.stage;
-    size.entries = static_cast<double>(matrix.entries().size());
-    Tiling tiling;
-    if (target_ == Target::host && precision_ == Precision::f32 && !in_order) {
-        tiling = tile(matrix);
-        StageSize tiled = size;
-        tiled.tiles = static_cast<double>(tiling.tiles.size());
-        if (program_cost({tiled}, target_, precision_) <
-            program_cost({size}, target_, precision_)) {
-            size.tiles = tiled.tiles;
-            stage.tile_starts = image_.store(tiling.starts);
-            stage.tiles = image_.store(tiling.tiles);
-            stage.tile_values = store_samples(tiling.values);
+    store_scale(layout.scale, stage);
+    if (size.tiles > 0) {
+        stage.tile_starts = image_.store(layout.tiling.starts);
+        stage.tiles = image_.store(layout.tiling.tiles);
+        stage.tile_values = store_samples(layout.tiling.values);
+    }
+    if (stage.kind == format::difference) {
+        stage.index_bytes = 4;
+        stage.indices = image_.store(difference_indices(layout.matrix));
+    } else if (stage.kind != format::scale) {
+        std::vector<std::uint32_t> indices;
+        Numbers values;
+        for (const auto& entry : layout.matrix.entries()) {
+            indices.push_back(entry.column);
+            values.push_back(entry.value);
         }
+        stage.starts = image_.store(layout.matrix.starts());
+        stage.values = store_samples(values);
+        stage.index_bytes = stage.columns <= 0x10000 ? 2 : 4;
+        stage.indices =
+            stage.index_bytes == 2
+                ? image_.store(std::vector<std::uint16_t>(indices.begin(), indices.end()))
+                : image_.store(indices);
     }
-    const SparseRows& stored = stage.tiles != 0 ? tiling.rows : matrix;
-    std::vector<std::uint32_t> indices;
-    Numbers values;
-    for (const auto& entry : stored.entries()) {
-        indices.push_back(entry.column);
-        values.push_back(entry.value);
-    }
-    stage.starts = image_.store(stored.starts());
-    stage.values = store_samples(values);
-    stage.index_bytes = stage.columns <= 0x10000 ? 2 : 4;
-    stage.indices = stage.index_bytes == 2
-                        ? image_.store(std::vector<std::uint16_t>(indices.begin(), indices.end()))
-                        : image_.store(indices);
+    return size;
 }
 
-void StageBuilder::sparse_stage(const SparseRows& matrix, const View& source, const View& target,
-                                const Numbers& scale, const View& add, bool in_order) {
-    const auto [lowest, highest] = std::minmax_element(source.begin(), source.end());
-    StageSize size;
-    format::Stage& stage = size.stage;
-    stage.kind = format::sparse;
-    stage.rows = narrow(matrix.rows());
-    stage.source[0] = *lowest / format::block * format::block;
-    stage.columns = *highest + 1 - stage.source[0];
-    stage.target[0] = target[0];
-    stage.add = start_of(contiguous(add));
-    store_scale(scale, stage);
-    store_matrix(matrix.moved(source, stage.source[0]), in_order, size);
-    stages_.push_back(size);
+void StageBuilder::record(const StageSize& size) {
+    operations_.push_back({operations_.size(), size, nullptr, nullptr});
+}
+
+// The matrix's columns are scratch positions.
+void StageBuilder::record_rows(SparseRows matrix, const View& target, const Numbers& scale,
+                               const View& add, const Numbers& bias, bool in_order) {
+    const format::Slot addend = start_of(contiguous(add));
+    operations_.push_back(
+        row_stage({std::move(matrix), scale.empty() ? Numbers(target.size(), 1) : scale, target[0],
+                   addend, bias, in_order},
+                  operations_.size(), machine_));
 }
 
 void StageBuilder::copy(const View& source, const View& target) {
-    sparse_stage(SparseRows::identity(source.size()), source, target, {}, {}, false);
+    record_rows(SparseRows::identity(source.size()).moved(source), target);
 }
 
 View StageBuilder::contiguous(const View& source) {
@@ -161,18 +159,12 @@ View StageBuilder::scaled(const View& source, const Numbers& scale, const View& 
     if (source.empty() || (all_equal(scale, 1) && add.empty() && all_equal(bias, 0))) {
         return source;
     }
-    if (!is_run(source) && all_equal(bias, 0)) {
-        View target = allocate(source.size());
-        sparse_stage(SparseRows::identity(source.size()), source, target, scale, add, false);
-        return target;
-    }
-    ViewPair targets;
-    StageSize size = begin_stage(format::scale, {source}, source.size(), targets);
-    size.stage.add = start_of(contiguous(add));
-    store_scale(scale, size.stage);
-    size.stage.values = all_equal(bias, 0) ? 0 : store_samples(bias);
-    stages_.push_back(size);
-    return targets[0];
+    const bool biased = !all_equal(bias, 0);
+    const View read = biased ? contiguous(source) : source;
+    View target = allocate(source.size());
+    record_rows(SparseRows::identity(read.size()).moved(read), target, scale, add,
+                biased ? bias : Numbers());
+    return target;
 }
 
 View StageBuilder::product(const SparseRows& matrix, const View& source, const Numbers& scale,
@@ -181,14 +173,11 @@ View StageBuilder::product(const SparseRows& matrix, const View& source, const N
         return scaled(*view, scale, add);
     }
     View target = allocate(matrix.rows());
-    sparse_stage(matrix, source.empty() ? View{format::one} : source, target, scale, add, false);
+    record_rows(matrix.moved(source), target, scale, add);
     return target;
 }
 
 View StageBuilder::substitution(const SparseRows& earlier, const Numbers& own, const View& source) {
-    if (target_ == Target::host) {
-        return panel_substitution(earlier, own, source);
-    }
     View target = allocate(own.size());
     SparseRows matrix;
     for (std::size_t k = 0; k < own.size(); ++k) {
@@ -198,35 +187,8 @@ View StageBuilder::substitution(const SparseRows& earlier, const Numbers& own, c
         }
         matrix.end_row();
     }
-    sparse_stage(matrix, joined(std::array{target, source}), target, {}, {}, true);
+    record_rows(matrix.moved(joined(std::array{target, source})), target, {}, {}, {}, true);
     return target;
-}
-
-View StageBuilder::solve(const SparseRows& columns, const Numbers& pivots, const Numbers& scale,
-                         const View& right) {
-    const std::size_t size = right.size();
-    const double negligible = precision_ == Precision::f32 ? 0x1p-28 : 0x1p-60;
-    std::vector<std::vector<SparseRows::Entry>> rows(size);
-    SparseRows later;
-    Numbers own;
-    for (std::size_t j = size; j-- != 0;) {
-        for (const auto& [i, value] : columns.row(j)) {
-            if (std::abs(value) * std::sqrt(std::abs(pivots[j] / pivots[i])) > negligible) {
-                rows[i].push_back({narrow(j), -value});
-                later.add(size - 1 - i, -value * scale[j] / scale[i]);
-            }
-        }
-        later.end_row();
-        own.push_back(scale[j] / pivots[j]);
-    }
-    SparseRows earlier;
-    for (const auto& row : rows) {
-        std::for_each(row.rbegin(), row.rend(), [&](auto e) { earlier.add(e.column, e.value); });
-        earlier.end_row();
-    }
-    const View forward = substitution(earlier, Numbers(size, 1), right);
-    const View backward = substitution(later, own, {forward.rbegin(), forward.rend()});
-    return {backward.rbegin(), backward.rend()};
 }
 
 ViewPair StageBuilder::dense(const DenseMatrix& matrix, const ViewPair& sources, bool transposed) {
@@ -235,9 +197,7 @@ ViewPair StageBuilder::dense(const DenseMatrix& matrix, const ViewPair& sources,
                                  transposed ? matrix.columns : matrix.rows, targets);
     const std::size_t stride = format::padded(narrow(matrix.rows));
     const std::size_t count = stride * format::padded(narrow(matrix.columns), format::group);
-    // A microcontroller's kernel skips most of the padding.
-    const std::size_t visited = target_ != Target::host ? matrix.rows + 2 : stride;
-    size.entries = static_cast<double>(visited * matrix.columns);
+    size.entries = static_cast<double>(stride * matrix.columns);
     if (matrix.data == nullptr) {
         hollow_ = true;
         // Any number that is no offset, and is the same for the same matrix.
@@ -249,12 +209,12 @@ ViewPair StageBuilder::dense(const DenseMatrix& matrix, const ViewPair& sources,
         }
         size.stage.values = store_samples(values);
     }
-    stages_.push_back(size);
+    record(size);
     return targets;
 }
 
 ViewPair StageBuilder::mix(const std::array<Numbers, 4>& gains, const ViewPair& sources,
-                           const Numbers& sigma) {
+                           const Numbers& singular_values) {
     ViewPair targets;
     StageSize size = begin_stage(format::mix, sources, gains[0].size(), targets);
     Numbers values;
@@ -263,11 +223,11 @@ ViewPair StageBuilder::mix(const std::array<Numbers, 4>& gains, const ViewPair& 
         values.resize(format::padded(narrow(values.size())));
     }
     size.stage.values = store_samples(values);
-    if (!sigma.empty()) {
-        size.stage.parameters = store_samples(sigma);
-        size.stage.add = allocate(values.size())[0];
+    if (!singular_values.empty()) {
+        size.stage.singular_values = store_samples(singular_values);
+        size.stage.retuned_gains = allocate(values.size())[0];
     }
-    stages_.push_back(size);
+    record(size);
     return targets;
 }
 
@@ -276,10 +236,12 @@ ViewPair StageBuilder::chebyshev(const SparseRows& matrix, const Numbers& terms,
     ViewPair targets;
     StageSize size = begin_stage(format::chebyshev, sources, matrix.rows(), targets);
     size.stage.steps = narrow(terms.size() / 3);
-    size.stage.parameters = store_samples(terms);
-    size.stage.add = allocate(2 * std::size_t{format::padded(size.stage.rows)})[0];
-    store_matrix(matrix, false, size);
-    stages_.push_back(size);
+    size.stage.terms = store_samples(terms);
+    size.stage.spare = allocate(2 * std::size_t{format::padded(size.stage.rows)})[0];
+    size.entries = static_cast<double>(matrix.entries().size());
+    MatrixLayout layout{size, matrix, {}, {}};
+    try_tiles(layout, machine_);
+    record(store_matrix(layout));
     return targets;
 }
 
@@ -288,9 +250,9 @@ ViewPair StageBuilder::adapt(const Numbers& energies, double gamma, const ViewPa
     ViewPair targets;
     StageSize size = begin_stage(format::adapt, sources, energies.size(), targets);
     size.stage.values = store_samples(energies);
-    size.stage.parameters = store_samples({gamma});
-    size.stage.add = center;
-    stages_.push_back(size);
+    size.stage.gamma = store_samples({gamma});
+    size.stage.center = center;
+    record(size);
     return targets;
 }
 
@@ -303,26 +265,41 @@ format::Layout StageBuilder::layout(const std::vector<View>& runs) {
 }
 
 void StageBuilder::repeat_first(std::size_t stages) {
-    for (const StageSize& size : sliced(stages_, 0, stages)) {
-        stages_.push_back(size);
+    for (Operation& operation : sliced(operations_, 0, stages)) {
+        operation.place = operations_.size();
+        operations_.push_back(operation);
     }
 }
 
 format::Program StageBuilder::end_program() {
-    const std::uint32_t first = std::exchange(program_start_, narrow(stages_.size()));
+    const std::uint32_t first = std::exchange(program_start_, narrow(operations_.size()));
     return {first, program_start_ - first};
 }
 
-double StageBuilder::main_cost() const {
-    const double copying = target_ != Target::host ? 8 : 0.1;
-    return copying * (header.inputs + header.outputs) +
-           program_cost(sliced(stages_, header.main.first, header.main.count), target_, precision_);
+void StageBuilder::settle() {
+    if (stages_) {
+        return;
+    }
+    stages_.emplace();
+    for (const Operation& operation : simplified(std::move(operations_), header, kept_, machine_)) {
+        stages_->push_back(operation.rows ? store_matrix(*operation.layout) : operation.size);
+        if (operation.rows && !operation.rows->bias.empty()) {
+            stages_->back().stage.values = store_samples(operation.rows->bias);
+        }
+    }
+}
+
+double StageBuilder::main_cost() {
+    settle();
+    return copying_cost(header.inputs + header.outputs, machine_) +
+           program_cost(sliced(*stages_, header.main.first, header.main.count), machine_);
 }
 
 Buffer StageBuilder::finish() {
+    settle();
     std::vector<format::Stage> stages;
-    stages.reserve(stages_.size());
-    for (const StageSize& size : stages_) {
+    stages.reserve(stages_->size());
+    for (const StageSize& size : *stages_) {
         stages.push_back(size.stage);
     }
     header.stages = image_.store(stages);

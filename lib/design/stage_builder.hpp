@@ -1,21 +1,19 @@
 // Turns linear algebra on vectors into a plan's stages, in the layout that suits the target.
+// Forms need not fuse their steps or leave out what no output needs: finish() does both.
 //
 // No two vectors share scratch, so a stage reads only what this frame wrote. That is why a bad
 // frame cannot spoil the next.
 #pragma once
 
-#include "design/cost_model.hpp"
-#include "design/sparse_rows.hpp"
+#include "design/operation.hpp"
 #include "plan/plan_image.hpp"
 
 #include <array>
+#include <optional>
 
 namespace diracflow {
 
-// A vector, as the scratch position of each entry. Slicing or permuting one costs nothing.
-using View = std::vector<std::uint32_t>;
 using ViewPair = std::array<View, 2>;
-using Numbers = std::vector<double>;
 
 // The items at `places`, in that order.
 template <class Item, class Index>
@@ -55,7 +53,7 @@ public:
 
     format::Header header{}; // the caller fills in what describes the filter
 
-    Target target() const { return target_; }
+    Target target() const { return machine_.target; }
     View allocate(std::size_t length);
     format::Offset store_samples(const Numbers& numbers);
     format::Offset store_floats(const std::vector<float>& numbers) { return image_.store(numbers); }
@@ -77,9 +75,9 @@ public:
                const View& right);
     // matrix x, or its transpose times x, for one source or two.
     ViewPair dense(const DenseMatrix& matrix, const ViewPair& sources, bool transposed = false);
-    // With `sigma`, diracflow_retune may replace the gains.
+    // With the singular values, diracflow_retune may replace the gains.
     ViewPair mix(const std::array<Numbers, 4>& gains, const ViewPair& sources,
-                 const Numbers& sigma = {});
+                 const Numbers& singular_values = {});
     ViewPair chebyshev(const SparseRows& matrix, const Numbers& terms, const ViewPair& sources);
     ViewPair adapt(const Numbers& energies, double gamma, const ViewPair& sources,
                    format::Slot center);
@@ -89,12 +87,13 @@ public:
     // Marks a vector that the runtime reads after the program that writes it, other than through a
     // layout or a sector of the header.
     void keep(const View& view) { kept_.insert(kept_.end(), view.begin(), view.end()); }
-    std::size_t stages_so_far() const { return stages_.size(); }
+    std::size_t stages_so_far() const { return operations_.size(); }
     void repeat_first(std::size_t stages);
     // The stages since the last call.
     format::Program end_program();
 
-    double main_cost() const;
+    // After the first call of main_cost() or finish(), no stage may be added.
+    double main_cost();
     // Whether some matrix had no data.
     bool hollow() const { return hollow_; }
     Buffer finish();
@@ -102,16 +101,21 @@ public:
 private:
     StageSize begin_stage(format::Kind kind, const ViewPair& sources, std::size_t rows,
                           ViewPair& targets);
+    void record(const StageSize& size);
+    void record_rows(SparseRows matrix, const View& target, const Numbers& scale = {},
+                     const View& add = {}, const Numbers& bias = {}, bool in_order = false);
     void store_scale(const Numbers& scale, format::Stage& stage);
-    void store_matrix(const SparseRows& matrix, bool in_order, StageSize& size);
-    void sparse_stage(const SparseRows& matrix, const View& source, const View& target,
-                      const Numbers& scale, const View& add, bool in_order);
-    View panel_substitution(const SparseRows& earlier, const Numbers& own, const View& source);
+    StageSize store_matrix(const MatrixLayout& layout);
+    void settle();
+    View solve_in_rows(const SparseRows& backward, const Numbers& pivots, const Numbers& scale,
+                       const View& right);
+    View solve_in_panels(const SparseRows& backward, const Numbers& pivots, const Numbers& scale,
+                         const View& right);
 
-    Target target_;
-    Precision precision_;
+    Machine machine_;
     PlanImage image_;
-    std::vector<StageSize> stages_;
+    std::vector<Operation> operations_;
+    std::optional<std::vector<StageSize>> stages_; // once they are settled
     std::uint32_t program_start_ = 0;
     View kept_;
     bool hollow_ = false;
