@@ -73,15 +73,15 @@ print((abs(a - b).values / ([0.01] * 64 + [5e-6] * 112)).max())')
 
 echo "$peer $single $threaded $small $difference $frames $(wc -c <large.csv) $(nproc)" | awk '
     function row(name, seconds, kilobytes) {
-        printf "%-36s %8.3f %12.1f %8.1f\n", name, seconds, $1 / seconds, kilobytes / 1000
+        printf "| %s | %.2f | %.1f | %.0f MB |\n", name, seconds, $1 / seconds, kilobytes / 1000
     }
     {
-        printf "CSV file: %d frames of 176 channels, %.0f MB; ohm on an 8x8 mesh, float32\n", $10, $11 / 1e6
-        printf "%-36s %8s %12s %8s\n", "", "seconds", "times pandas", "peak MB"
+        printf "CSV file: %d frames of 176 channels, %.0f MB; ohm on an 8x8 mesh, float32.\n\n", $10, $11 / 1e6
+        print "| program | seconds | speed | peak memory |\n| --- | ---: | ---: | ---: |"
         row("pandas read_csv, product, to_csv", $1, $2)
         row("diracflow filter --threads 1", $3, $4)
         row("diracflow filter, " $12 " processors", $5, $6)
-        printf "%-36s %8.3f %12s %8.1f\n", "  on a tenth of the file", $7, "", $8 / 1000
+        printf "| the same on a tenth of the file | %.2f | | %.0f MB |\n\n", $7, $8 / 1000
         printf "The answers differ by at most %.4f sigma.\n", $9
         if (!($9 < 0.02) || $9 ~ /nan/) { print "That is too much."; exit 1 }
     }'

@@ -7,31 +7,30 @@
 
 namespace diracflow::bench {
 
-struct Entrant {
-    Contender contender;
-    bool ours = false;
-    bool automatic = false;   // what --engine auto picks
-    double multiply_adds = 0; // a frame, where known
-    double design_seconds = 0;
-};
-
 struct Workload {
+    Network network;
+    DesignOptions options;
     std::size_t channels = 0;
     std::size_t frames = 1; // a call
-    Buffer input;
+    Buffer input;           // float32, with a vector of zeros to spare
     std::vector<double> expected;
     std::vector<double> units; // errors count in these
     double tolerance = 0;
-    std::vector<Entrant> entrants;
+    Contenders peers;
 };
 
 struct Row {
     std::string name;
-    double target = 0; // times the fastest peer; 0 if there is none
-    std::string data;  // the public data set that it needs, if any
+    std::string data; // the public data set that it needs, if any
     std::function<Workload()> prepare;
 };
 
 std::vector<Row> all_rows();
+
+// The runtime on a plan.
+Contender running(const Buffer& plan, const std::string& name, std::size_t frames);
+
+// Past this many channels, nothing is tried that needs a dense matrix of that size.
+inline constexpr std::size_t largest_dense = 4000;
 
 } // namespace diracflow::bench
