@@ -8,6 +8,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
+#include <set>
 
 namespace diracflow {
 namespace {
@@ -69,6 +71,51 @@ std::vector<std::size_t> block_cuts(const SparseRows& earlier) {
     return cuts;
 }
 
+// An order of the blocks in which each follows those that it reads, but not at once if that can be
+// helped (list scheduling). The processor can then start a block before the last one has finished.
+std::vector<std::size_t> block_order(const SparseRows& earlier,
+                                     const std::vector<std::size_t>& cuts) {
+    constexpr std::size_t most_tried = 8; // so that the order stays near the given one
+    constexpr std::size_t far_enough = 3; // blocks
+    const std::size_t count = cuts.size() - 1;
+    std::vector<std::size_t> block_of;
+    std::vector<std::vector<std::size_t>> readers(count);
+    std::vector<std::size_t> waiting(count);
+    std::set<std::size_t> ready;
+    for (std::size_t k = 0; k < count; ++k) {
+        block_of.resize(cuts[k + 1], k);
+        for (auto* entry = earlier.row(cuts[k]).first; entry != earlier.row(cuts[k + 1] - 1).last;
+             ++entry) {
+            std::vector<std::size_t>& list = readers[block_of[entry->column]];
+            if (entry->column < cuts[k] && (list.empty() || list.back() != k)) {
+                list.push_back(k);
+                ++waiting[k];
+            }
+        }
+        if (waiting[k] == 0) {
+            ready.insert(k);
+        }
+    }
+    std::vector<std::size_t> order;
+    std::vector<std::size_t> ripe(count); // the step from which a block need not wait
+    while (!ready.empty()) {
+        const auto tried = std::next(
+            ready.begin(), static_cast<std::ptrdiff_t>(std::min(most_tried, ready.size())));
+        const std::size_t next = *std::min_element(ready.begin(), tried, [&](auto a, auto b) {
+            return std::max(ripe[a], order.size()) < std::max(ripe[b], order.size());
+        });
+        ready.erase(next);
+        for (const std::size_t reader : readers[next]) {
+            ripe[reader] = order.size() + far_enough;
+            if (--waiting[reader] == 0) {
+                ready.insert(reader);
+            }
+        }
+        order.push_back(next);
+    }
+    return order;
+}
+
 using PanelColumn = std::array<double, format::block>;
 
 // The block's columns, by the row whose value each multiplies. A row of the block itself stands for
@@ -101,11 +148,10 @@ struct Panels {
 // x[k] = own[k] x[k] + sum over j < k of earlier(k, j) x[j], in place.
 Panels cut_panels(const SparseRows& earlier, const Numbers& own) {
     const std::vector<std::size_t> cuts = block_cuts(earlier);
-    Panels panels;
-    for (std::size_t k = 0; k + 1 < cuts.size(); ++k) {
-        for (std::size_t row = cuts[k]; row < cuts[k + 1]; ++row) {
-            panels.places.push_back(static_cast<std::uint32_t>(k * format::block + row - cuts[k]));
-        }
+    Panels panels{View(own.size())};
+    for (const std::size_t k : block_order(earlier, cuts)) {
+        const auto start = static_cast<std::uint32_t>((panels.starts.size() - 1) * format::block);
+        std::iota(&panels.places[cuts[k]], panels.places.data() + cuts[k + 1], start);
         const auto columns = solve_block(earlier, own, cuts[k], cuts[k + 1]);
         const auto append = [&](const auto& column) {
             panels.indices.push_back(panels.places[column.first]);
@@ -165,13 +211,15 @@ View StageBuilder::solve_in_panels(const SparseRows& backward, const Numbers& pi
                                    const Numbers& scale, const View& right) {
     const Panels panels = cut_panels(backward, scale);
     const View room = allocate((panels.starts.size() - 1) * format::block);
-    SparseRows spread;
+    std::vector<SparseRows::Entry> sources(room.size());
     Numbers reciprocals(room.size());
-    for (std::size_t place = 0, k = 0; place < room.size(); ++place) {
-        if (k < right.size() && panels.places[k] == place) {
-            spread.add(right[k], 1 / scale[k]);
-            reciprocals[place] = 1 / pivots[k++];
-        }
+    for (std::size_t k = 0; k < right.size(); ++k) {
+        sources[panels.places[k]] = {right[k], 1 / scale[k]};
+        reciprocals[panels.places[k]] = 1 / pivots[k];
+    }
+    SparseRows spread;
+    for (const auto& [position, factor] : sources) {
+        spread.add(position, factor);
         spread.end_row();
     }
     record_rows(std::move(spread), room);

@@ -103,8 +103,9 @@ StageSize StageBuilder::store_matrix(const MatrixLayout& layout) {
     store_scale(layout.scale, stage);
     if (size.tiles > 0) {
         stage.tile_starts = image_.store(layout.tiling.starts);
-        stage.tiles = image_.store(layout.tiling.tiles);
-        stage.tile_values = store_samples(layout.tiling.values);
+        const bool signs = stage.kind == format::difference;
+        stage.tiles = image_.store(signs ? signed_tiles(layout.tiling) : layout.tiling.tiles);
+        stage.tile_values = signs ? 0 : store_samples(layout.tiling.values);
     }
     if (stage.kind == format::difference) {
         stage.index_bytes = 4;

@@ -67,8 +67,6 @@ public:
     View product(const SparseRows& matrix, const View& source, const Numbers& scale = {},
                  const View& add = {});
     void copy(const View& source, const View& target);
-    // x[k] = own[k] source[k] + sum over j < k of earlier(k, j) x[j].
-    View substitution(const SparseRows& earlier, const Numbers& own, const View& source);
     // S (L D L')^-1 right, for diagonal S and D and a unit lower triangular L. Row j of `columns`
     // is column j of L below the diagonal. Powers of 2 in S cost no rounding.
     View solve(const SparseRows& columns, const Numbers& pivots, const Numbers& scale,
@@ -107,6 +105,8 @@ private:
     void store_scale(const Numbers& scale, format::Stage& stage);
     StageSize store_matrix(const MatrixLayout& layout);
     void settle();
+    // x[k] = own[k] source[k] + sum over j < k of earlier(k, j) x[j].
+    View substitution(const SparseRows& earlier, const Numbers& own, const View& source);
     View solve_in_rows(const SparseRows& backward, const Numbers& pivots, const Numbers& scale,
                        const View& right);
     View solve_in_panels(const SparseRows& backward, const Numbers& pivots, const Numbers& scale,

@@ -145,6 +145,17 @@ Tiling tile(const SparseRows& matrix) {
     return tiling;
 }
 
+std::vector<format::Tile> signed_tiles(const Tiling& tiling) {
+    std::vector<format::Tile> tiles = tiling.tiles;
+    for (std::size_t k = 0; k < tiling.values.size(); ++k) {
+        if (tiling.values[k] != 0) {
+            tiles[k / block].lanes[k % block] |=
+                tiling.values[k] > 0 ? format::lane_adds : format::lane_subtracts;
+        }
+    }
+    return tiles;
+}
+
 std::vector<std::uint32_t> banded_order(const SparseRows& matrix) {
     std::vector<std::uint32_t> scouted;
     std::vector<std::uint32_t> order;

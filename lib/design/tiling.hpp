@@ -15,6 +15,9 @@ struct Tiling {
 
 Tiling tile(const SparseRows& matrix);
 
+// The tiles of a matrix of +1 and -1, with those values written into their lanes.
+std::vector<format::Tile> signed_tiles(const Tiling& tiling);
+
 // An order of a symmetric matrix's rows that keeps neighbours close (reverse Cuthill-McKee).
 std::vector<std::uint32_t> banded_order(const SparseRows& matrix);
 

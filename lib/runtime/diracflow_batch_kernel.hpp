@@ -33,6 +33,13 @@ DIRACFLOW_INLINE void transpose(Vector<Sample> (&square)[width<Sample>]) {
     }
 }
 
+// A frame in each lane makes more streams than the hardware's own prefetcher follows.
+template <class Sample>
+DIRACFLOW_INLINE void prefetch_frame(const Sample* sample) {
+    constexpr uintptr_t ahead = 256; // bytes
+    prefetch<AcrossFrames<Sample>>(reinterpret_cast<uintptr_t>(sample) + ahead);
+}
+
 // Returns a bit for each lane whose frame has a non-number.
 template <class Sample>
 uint32_t load_lanes(const Context<Sample>& context, const Sample* const* frames) {
@@ -49,6 +56,7 @@ uint32_t load_lanes(const Context<Sample>& context, const Sample* const* frames)
             DIRACFLOW_UNROLL
             for (uint32_t lane = 0; lane < lanes; ++lane) {
                 square[lane] = Mover<Sample>::load(frames[lane] + done + k);
+                prefetch_frame(frames[lane] + done + k);
             }
             transpose<Sample>(square);
             DIRACFLOW_UNROLL
@@ -88,6 +96,7 @@ uint32_t store_lanes(const Context<Sample>& context, Sample* const* frames) {
             for (uint32_t lane = 0; lane < lanes; ++lane) {
                 if (frames[lane] != nullptr) {
                     Mover<Sample>::store(frames[lane] + done + k, square[lane]);
+                    prefetch_frame(frames[lane] + done + k);
                 }
             }
         }

@@ -14,10 +14,12 @@ DIRACFLOW_INLINE void dense_strip(const Context<typename Walk::Sample>& context,
     const Cell* x = Walk::cells(context, stage.source[0]);
     const Cell* y = Walk::cells(context, stage.source[pair ? 1 : 0]);
     Cell sums[2][height] = {};
-    for (size_t j = 0; j < stage.columns; j += pair ? 1 : 2, column += (pair ? 1 : 2) * stride) {
+    constexpr size_t step = pair ? 1 : 2;
+    size_t j = 0;
+    for (const size_t end = stage.columns / step * step; j != end;
+         j += step, column += step * stride) {
         const Cell xj = Walk::row(x, j);
-        // Past an odd end the matrix holds zeros, and any finite factor will do.
-        const Cell yj = Walk::row(y, pair || j + 1 == stage.columns ? j : j + 1);
+        const Cell yj = Walk::row(y, j + step - 1);
         DIRACFLOW_UNROLL
         for (size_t k = 0; k < height; ++k) {
             const Cell entry = loaded(Walk::factor(column, k));
@@ -26,26 +28,38 @@ DIRACFLOW_INLINE void dense_strip(const Context<typename Walk::Sample>& context,
                 multiply_add(pair ? entry : Walk::factor(column + stride, k), yj, sums[1][k]);
         }
     }
-    Cell* const targets[2] = {Walk::cells(context, stage.target[0]) + first,
-                              Walk::cells(context, stage.target[1]) + first};
-    DIRACFLOW_UNROLL
-    for (size_t k = 0; k < height; ++k) {
-        targets[0][k] = pair ? sums[0][k] : sums[0][k] + sums[1][k];
-        if constexpr (pair) {
-            targets[1][k] = sums[1][k];
+    if (!pair && j != stage.columns) {
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < height; ++k) {
+            sums[0][k] = multiply_add(Walk::factor(column, k), Walk::row(x, j), sums[0][k]);
         }
     }
-    if (!pair && stage.add != 0) {
+    if constexpr (!pair) {
         const Cell* add = Walk::cells(context, stage.add) + first;
         DIRACFLOW_UNROLL
         for (size_t k = 0; k < height; ++k) {
-            targets[0][k] += add[k];
+            sums[0][k] += sums[1][k];
+        }
+        if (stage.add != 0) {
+            DIRACFLOW_UNROLL
+            for (size_t k = 0; k < height; ++k) {
+                sums[0][k] += add[k];
+            }
+        }
+    }
+    DIRACFLOW_UNROLL
+    for (size_t side = 0; side < (pair ? 2 : 1); ++side) {
+        Cell* target = Walk::cells(context, stage.target[side]) + first;
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k < height; ++k) {
+            target[k] = sums[side][k];
         }
     }
 }
 
 template <class Walk, bool pair>
-void run_dense(const Context<typename Walk::Sample>& context, const format::Stage& stage) {
+DIRACFLOW_NOINLINE void run_dense(const Context<typename Walk::Sample>& context,
+                                  const format::Stage& stage) {
     const size_t count = cell_count<Walk>(stage.rows);
     size_t first = 0;
     if constexpr (4 * Walk::rows > format::block) {
@@ -55,6 +69,9 @@ void run_dense(const Context<typename Walk::Sample>& context, const format::Stag
             first = 5;
         } else if (count % 4 == 1) {
             dense_strip<Walk, 1, pair>(context, stage, first++);
+        } else if (count % 4 == 2 && count > 2) {
+            dense_strip<Walk, 6, pair>(context, stage, 0);
+            first = 6;
         } else if (count % 4 == 2) {
             dense_strip<Walk, 2, pair>(context, stage, 0);
             first = 2;

@@ -74,11 +74,15 @@ enum Kind : uint32_t {
 };
 
 // Where `block` rows of a sparse matrix each have at most one entry in two blocks of the source, a
-// permute fetches them all at once. A lane's number counts through both blocks.
+// permute fetches them all at once. A lane's number counts through both blocks, in its low five
+// bits. A `difference` has no tile values: there the next two bits say whether to add or subtract.
 struct Tile {
     uint32_t windows[2];
     uint8_t lanes[block];
 };
+
+inline constexpr uint8_t lane_adds = 1 << 5;
+inline constexpr uint8_t lane_subtracts = 2 << 5;
 
 // Fields that a kind does not name are 0. In a union, each member belongs to the kinds beside it.
 struct Stage {

@@ -43,7 +43,9 @@ protected:
 
     void tiles(const Stage& s) {
         const uint32_t count = starts(s.tile_starts, padded(s.rows) / block);
-        samples(s.tile_values, count, block);
+        if (s.kind != difference) {
+            samples(s.tile_values, count, block);
+        }
         array(s.tiles, count, sizeof(Tile));
         for (uint32_t k = 0; k < count && ok(); ++k) {
             for (const uint32_t window : array_at<Tile>(header_, s.tiles)[k].windows) {

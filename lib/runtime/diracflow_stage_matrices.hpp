@@ -102,7 +102,7 @@ private:
 };
 
 // Either of those in tiles.
-template <class S>
+template <class S, bool differences = false>
 class Tiles {
     using Permute = Permuter<sizeof(Vector<S>), S>;
     static constexpr size_t parts = format::block / width<S>;
@@ -123,14 +123,16 @@ public:
         const format::Tile* end = tiles_ + starts_[cell / parts + 1];
         const format::Tile* tile = tile_;
         const Cell* value = value_;
-        for (; tile != end; ++tile, value += parts) {
+        for (; tile != end;
+             tile = settled(tile + 1), value = differences ? value : settled(value + parts)) {
             const auto lanes = Permute::lanes(tile->lanes + part * width<S>);
+            const Cell entries = differences ? Permute::signs(lanes) : value[part];
             DIRACFLOW_UNROLL
             for (size_t v = 0; v < vectors; ++v) {
                 const S* source = reinterpret_cast<const S*>(x[v]);
                 const Cell fetched =
                     Permute::fetch(source + tile->windows[0], source + tile->windows[1], lanes);
-                sums[v] = multiply_add(value[part], fetched, sums[v]);
+                sums[v] = multiply_add(entries, fetched, sums[v]);
             }
         }
         if (part == parts - 1) {

@@ -21,8 +21,11 @@ DIRACFLOW_INLINE void run_sparse_kind(const Context<typename Walk::Sample>& cont
     using Sample = typename Walk::Sample;
     if constexpr (Walk::along && Permuter<sizeof(Vector<Sample>), Sample>::present) {
         if (stage.tiles != 0) {
-            return stage.kind == format::chebyshev ? run_chebyshev<Tiles<Sample>>(context, stage)
-                                                   : run_product<Tiles<Sample>>(context, stage);
+            if (stage.kind == format::difference) {
+                return run_product<Tiles<Sample, true>>(context, stage);
+            }
+            return stage.kind == format::sparse ? run_product<Tiles<Sample>>(context, stage)
+                                                : run_chebyshev<Tiles<Sample>>(context, stage);
         }
     }
     if (stage.kind == format::difference) {

@@ -81,6 +81,9 @@ struct Permuter<32, float> {
         return _mm256_blendv_ps(from_block(first, lanes), from_block(second, lanes),
                                 _mm256_castsi256_ps(_mm256_slli_epi32(lanes, 27)));
     }
+    static DIRACFLOW_INLINE __m256 signs(Lanes lanes) {
+        return _mm256_permutevar_ps(__m256{0, 1, -1, 0, 0, 1, -1, 0}, _mm256_srli_epi32(lanes, 5));
+    }
 };
 
 namespace avx2 {
@@ -107,7 +110,8 @@ DIRACFLOW_INLINE Cell multiply_add(Cell a, Cell b, Cell c) {
 DIRACFLOW_END_TARGET
 
 DIRACFLOW_BEGIN_TARGET("avx512f,avx512vl,avx512dq,avx2,fma")
-// fetch() picks each lane from two blocks, by the low five bits of its number.
+// fetch() picks each lane from two blocks, by the low five bits of its number, and signs() reads
+// the next two.
 template <>
 struct Permuter<64, float> {
     static constexpr bool present = true;
@@ -118,6 +122,10 @@ struct Permuter<64, float> {
     }
     static DIRACFLOW_INLINE __m512 fetch(const float* first, const float* second, Lanes lanes) {
         return _mm512_permutex2var_ps(_mm512_load_ps(first), lanes, _mm512_load_ps(second));
+    }
+    static DIRACFLOW_INLINE __m512 signs(Lanes lanes) {
+        return _mm512_maskz_permutexvar_ps(0xffff, _mm512_maskz_srli_epi32(0xffff, lanes, 5),
+                                           __m512{0, 1, -1});
     }
 };
 

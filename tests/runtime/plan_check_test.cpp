@@ -22,6 +22,18 @@ Status forged_status(Buffer plan, Change&& change) {
     return query_status(plan.data(), plan.size());
 }
 
+// The same for a change to the first stage of one kind.
+template <class Change>
+Status forged_stage_status(const Buffer& plan, format::Kind kind, Change&& change) {
+    return forged_status(plan, [&](format::Header& header, format::Stage* stages,
+                                   unsigned char* bytes) {
+        format::Stage* end = stages + header.stage_count;
+        format::Stage* stage = std::find_if(stages, end, [&](auto& s) { return s.kind == kind; });
+        REQUIRE(stage != end);
+        change(*stage, bytes);
+    });
+}
+
 Buffer small_plan() {
     return design(square_mesh(3), options_for(FilterKind::ohm, {Engine::sparse}));
 }
@@ -66,10 +78,6 @@ TEST_CASE("offsets and indices are checked even under a right checksum") {
           DIRACFLOW_BAD_HEADER);
     CHECK(forged_status(plan, [](Header& h, Stage*, unsigned char*) { h.main.count = ~0U; }) ==
           DIRACFLOW_BAD_OFFSET);
-    CHECK(forged_status(plan, [](Header&, Stage* s, unsigned char*) { s->values = ~63U; }) ==
-          DIRACFLOW_BAD_OFFSET);
-    CHECK(forged_status(plan, [](Header&, Stage* s, unsigned char*) { s->values += 4; }) ==
-          DIRACFLOW_BAD_OFFSET);
     CHECK(forged_status(plan, [](Header& h, Stage* s, unsigned char*) {
               s->target[0] = h.scratch;
           }) == DIRACFLOW_BAD_OFFSET);
@@ -82,6 +90,31 @@ TEST_CASE("offsets and indices are checked even under a right checksum") {
     CHECK(forged_status(plan, [](Header& h, Stage*, unsigned char* bytes) {
               bytes[h.names + 2] = 1;
           }) == DIRACFLOW_BAD_INDEX);
+}
+
+TEST_CASE("the matrix of each sparse kind of stage is checked") {
+    using format::Stage;
+    const Buffer plan = small_plan();
+    for (const auto kind : {format::sparse, format::difference, format::scatter, format::panels}) {
+        INFO("kind ", kind);
+        const auto status = [&](auto change) { return forged_stage_status(plan, kind, change); };
+        CHECK(status([](Stage& s, unsigned char*) { s.indices = ~63U; }) == DIRACFLOW_BAD_OFFSET);
+        CHECK(status([](Stage& s, unsigned char*) { s.index_bytes = 1; }) == DIRACFLOW_BAD_HEADER);
+        CHECK(status([](Stage& s, unsigned char* bytes) {
+                  bytes[s.indices + s.index_bytes] = static_cast<unsigned char>(s.columns);
+              }) == DIRACFLOW_BAD_INDEX);
+        CHECK(status([](Stage& s, unsigned char*) { s.index_bytes = 2; }) ==
+              (kind == format::sparse ? DIRACFLOW_OK : DIRACFLOW_BAD_HEADER));
+        if (kind != format::difference) {
+            CHECK(status([](Stage& s, unsigned char*) { s.values = ~63U; }) ==
+                  DIRACFLOW_BAD_OFFSET);
+            CHECK(status([](Stage& s, unsigned char*) { s.values += 4; }) == DIRACFLOW_BAD_OFFSET);
+        }
+    }
+    // Scatter writes where its indices point, so its target must be as long as they may reach.
+    CHECK(forged_stage_status(plan, format::scatter, [](Stage& s, unsigned char*) {
+              s.columns += format::block;
+          }) == DIRACFLOW_BAD_HEADER);
 }
 
 TEST_CASE("set-up gives each fault its own status and leaves the filter unusable") {
@@ -135,10 +168,10 @@ TEST_CASE("calls check their arguments") {
     CHECK(diracflow_process_batch(&filter, f, f, 1, nullptr, lanes.data() + 4, needed) ==
           DIRACFLOW_WORKSPACE_MISALIGNED);
     std::set<std::string> names;
-    for (Status status = -1; status <= DIRACFLOW_OVERFLOW + 1; ++status) {
+    for (Status status = -1; status <= DIRACFLOW_WRONG_CHANNELS + 1; ++status) {
         names.insert(diracflow_status_name(status));
     }
-    CHECK(names.size() == DIRACFLOW_OVERFLOW + 2);
+    CHECK(names.size() == DIRACFLOW_WRONG_CHANNELS + 2);
 }
 
 TEST_CASE("a stripped plan filters as before and keeps its names only on request") {
