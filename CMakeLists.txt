@@ -1,13 +1,18 @@
 cmake_minimum_required(VERSION 3.21)
-project(diracflow VERSION 0.1.0 LANGUAGES C CXX
+project(diracflow VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Real-time Dirac filtering of sensor readings on networks")
 
 include(CMakeDependentOption)
 include(GNUInstallDirs)
-include(cmake/host_libraries.cmake)
+include(cmake/subproject.cmake)
+diracflow_runtime_default(runtime_default)
+option(DIRACFLOW_RUNTIME "Define the runtime, which needs a C++ compiler" ${runtime_default})
+if(DIRACFLOW_RUNTIME)
+    diracflow_enable_cxx()
+endif()
 diracflow_host_default(host_default)
 cmake_dependent_option(DIRACFLOW_HOST "Build the design library and the command" ${host_default}
-                       "NOT CMAKE_CROSSCOMPILING" OFF)
+                       "NOT CMAKE_CROSSCOMPILING;DIRACFLOW_RUNTIME" OFF)
 option(DIRACFLOW_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(DIRACFLOW_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(DIRACFLOW_WERROR "Treat warnings as errors" OFF)
@@ -18,6 +23,9 @@ endif()
 
 include(cmake/add_plan.cmake)
 include(cmake/warnings.cmake)
+if(NOT DIRACFLOW_RUNTIME)
+    return()
+endif()
 add_subdirectory(lib/runtime)
 if(DIRACFLOW_HOST)
     # A parent project builds these only if it uses them.

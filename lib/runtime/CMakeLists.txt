@@ -14,3 +14,17 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     target_compile_options(diracflow_runtime PRIVATE -fno-exceptions -fno-rtti
                            -ffunction-sections -fdata-sections -Wdouble-promotion)
 endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+    return()
+endif()
+# Where the parent has C++ enabled, the runtime makes the C++ driver link its program.
+foreach(flag IN LISTS diracflow_inherited_flags)
+    target_link_options(diracflow_runtime INTERFACE
+                        $<BUILD_INTERFACE:$<$<LINK_LANGUAGE:CXX>:${flag}>>)
+endforeach()
+get_directory_property(inherited_options COMPILE_OPTIONS)
+list(FILTER inherited_options EXCLUDE REGEX "^\\$<")
+if(CMAKE_CROSSCOMPILING AND NOT "${CMAKE_CXX_FLAGS};${inherited_options}" MATCHES "-m(cpu|arch)=")
+    target_sources(diracflow_runtime PRIVATE ${PROJECT_SOURCE_DIR}/cmake/require_cpu.cpp)
+endif()
