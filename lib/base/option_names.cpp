@@ -45,9 +45,10 @@ std::string with_flags(std::string message) {
     replace_all("= 5e-6", "= 5u");
     // Only whole names of fields, so that a file called options.csv keeps its name.
     for (const std::string field :
-         {"filter",     "gamma",      "z",          "a",       "b",         "center",      "mass",
-          "sigma_node", "sigma_edge", "sigma_face", "sensors", "outputs",   "cells",       "track",
-          "rate",       "bandwidth",  "engine",     "target",  "precision", "max_dropouts"}) {
+         {"filter",    "gamma",        "z",          "a",          "b",       "center",
+          "mass",      "sigma_node",   "sigma_edge", "sigma_face", "sensors", "outputs",
+          "cells",     "track",        "rate",       "bandwidth",  "engine",  "target",
+          "precision", "max_dropouts", "skew"}) {
         const std::string name = "options." + field;
         std::string flag = "--" + field;
         std::replace(flag.begin(), flag.end(), '_', '-');

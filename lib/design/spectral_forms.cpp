@@ -78,28 +78,30 @@ std::vector<View> filter_frame(SpectralModel& model, StageBuilder& builder,
     return sums;
 }
 
-// The far coefficient comes in, and must go out, times a power of sigma, since V = A'U / sigma.
+// The far coefficient comes in, and must go out, times a power of the singular value s, since v =
+// A'u / s.
 ViewPair respond(SpectralModel& model, StageBuilder& builder, const SectorView& view,
-                 const Numbers& sigma, const ViewPair& coefficients, bool sketch) {
+                 const Numbers& singular_values, const ViewPair& coefficients, bool sketch) {
     std::array<Numbers, 4> gains;
-    for (const double s : sigma) {
+    for (const double s : singular_values) {
         const Correction gain = sketch ? Correction{} : model.correction(view, s);
         gains[0].push_back(gain.near);
         gains[1].push_back(gain.cross / s);
         gains[3].push_back(gain.far / (s * s));
     }
     gains[2] = gains[1];
-    return builder.mix(gains, coefficients, builder.header.retunable != 0 ? sigma : Numbers());
+    return builder.mix(gains, coefficients,
+                       builder.header.retunable != 0 ? singular_values : Numbers());
 }
 
-// Turns each pair into the eigenvectors of [[mass, sigma], [sigma, -mass]], and back.
+// Turns each pair into the eigenvectors of [[mass, s], [s, -mass]], and back.
 ViewPair respond_adaptively(const DesignOptions& options, StageBuilder& builder,
-                            const SectorView& view, const Numbers& sigma,
+                            const SectorView& view, const Numbers& singular_values,
                             const ViewPair& coefficients) {
     const double mass = view.near_is_lower() ? options.mass : -options.mass;
     std::array<Numbers, 4> turn;
     Numbers energies;
-    for (const double s : sigma) {
+    for (const double s : singular_values) {
         const double angle = std::atan2(s, mass) / 2;
         turn[0].push_back(-std::sin(angle));
         turn[1].push_back(std::cos(angle) / s);
@@ -120,8 +122,9 @@ ViewPair through_half_basis(SpectralModel& model, StageBuilder& builder, const S
     const std::size_t modes = model.operators.rank(view.sector);
     const DenseMatrix basis{view.map.n_rows, modes,
                             sketch ? nullptr : model.basis(view).vectors.memptr()};
-    const Numbers sigma =
-        sketch ? Numbers(modes, 1) : arma::conv_to<Numbers>::from(model.basis(view).sigma);
+    const Numbers singular_values =
+        sketch ? Numbers(modes, 1)
+               : arma::conv_to<Numbers>::from(model.basis(view).singular_values);
     ViewPair coefficients;
     // While both fit the first-level cache, a stored transpose saves the sums across lanes.
     if (builder.target() == Target::host &&
@@ -132,16 +135,16 @@ ViewPair through_half_basis(SpectralModel& model, StageBuilder& builder, const S
         coefficients = builder.dense(basis, sources, true);
     }
     builder.header.sectors[view.sector - 1] = {static_cast<std::uint32_t>(modes),
-                                               builder.store_samples(sigma),
+                                               builder.store_samples(singular_values),
                                                coefficients[0][0],
                                                coefficients[1][0],
                                                view.near_is_lower() ? 0U : 1U,
                                                0};
     const DesignOptions& options = model.problem.options;
-    return builder.dense(basis,
-                         options.filter == FilterKind::adaptive
-                             ? respond_adaptively(options, builder, view, sigma, coefficients)
-                             : respond(model, builder, view, sigma, coefficients, sketch));
+    return builder.dense(
+        basis, options.filter == FilterKind::adaptive
+                   ? respond_adaptively(options, builder, view, singular_values, coefficients)
+                   : respond(model, builder, view, singular_values, coefficients, sketch));
 }
 
 std::vector<View> half_basis_frame(SpectralModel& model, StageBuilder& builder,

@@ -85,11 +85,14 @@ const ChebyshevFit& SpectralModel::fit(const SectorView& view) {
             passed += std::abs(at.near + kernel_gain(view.near)) / samples;
             removed = std::max(removed, std::abs(at.near) + std::abs(at.cross));
         }
+        // A longer series would gain little, since the recurrence adds rounding of its own.
+        constexpr double single_tolerance = 1e-5;
+        constexpr double double_tolerance = 1e-11;
         const double tolerance =
             problem.options.precision == Precision::f32
-                ? 1e-5 * std::clamp(std::min(3 * passed, 2 * removed), 1e-3, 1.0)
-                : 1e-11;
-        const auto at = [&](double sigma) { return correction(view, sigma); };
+                ? single_tolerance * std::clamp(std::min(3 * passed, 2 * removed), 1e-3, 1.0)
+                : double_tolerance;
+        const auto at = [&](double singular) { return correction(view, singular); };
         fits_.emplace(view.sector, fit_chebyshev(at, radius(view), tolerance));
     }
     return fits_.at(view.sector);
@@ -120,14 +123,14 @@ arma::mat SpectralModel::through_basis(const arma::mat& frames) {
         const HalfBasis& half = basis(view);
         arma::mat near = half.vectors.t() * x;
         arma::mat far = half.vectors.t() * arma::mat(view.map * y);
-        for (arma::uword k = 0; k < half.sigma.n_elem; ++k) {
-            const double sigma = half.sigma(k);
-            const Correction gain = correction(view, sigma);
+        for (arma::uword k = 0; k < half.singular_values.n_elem; ++k) {
+            const double singular = half.singular_values(k);
+            const Correction gain = correction(view, singular);
             for (arma::uword frame = 0; frame < x.n_cols; ++frame) {
                 const double u = near(k, frame);
-                const double v = far(k, frame) / sigma;
+                const double v = far(k, frame) / singular;
                 near(k, frame) = gain.near * u + gain.cross * v;
-                far(k, frame) = (gain.cross * u + gain.far * v) / sigma;
+                far(k, frame) = (gain.cross * u + gain.far * v) / singular;
             }
         }
         return std::array<arma::mat, 2>{half.vectors * near,

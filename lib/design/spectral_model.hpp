@@ -18,7 +18,7 @@ public:
     Numbers units;                   // of every channel
 
     double kernel_gain(int degree) const;
-    Correction correction(const SectorView& view, double sigma) const;
+    Correction correction(const SectorView& view, double singular) const;
     // Each is computed at first need.
     const HalfBasis& basis(const SectorView& view);
     const ChebyshevFit& fit(const SectorView& view);

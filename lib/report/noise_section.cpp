@@ -116,6 +116,13 @@ svg::Picture noise_chart(const Report& report, const std::vector<svg::Series>& a
     return svg::draw(chart);
 }
 
+bool is_all_zero(const std::vector<svg::Series>& all, const std::vector<std::size_t>& outputs) {
+    return std::all_of(all.begin(), all.end(), [&](const svg::Series& series) {
+        return std::none_of(outputs.begin(), outputs.end(),
+                            [&](std::size_t k) { return series.y[k] > 0; });
+    });
+}
+
 std::string noise_table(const Report& report, const std::vector<svg::Series>& all) {
     const Description& plan = report.description;
     std::vector<bool> unchecked(report.channels.size());
@@ -154,10 +161,15 @@ std::string noise_section(const Report& report) {
     for (std::size_t k = 0; k < report.wiring.outputs.size(); ++k) {
         by_degree[report.wiring.degree(report.wiring.outputs[k])].push_back(k);
     }
-    const double width = std::array{full_width, half_width, third_width}[by_degree.size() - 1];
+    for (auto group = by_degree.begin(); group != by_degree.end();) {
+        group = is_all_zero(all, group->second) ? by_degree.erase(group) : std::next(group);
+    }
+    constexpr std::array widths{full_width, half_width, third_width};
     std::vector<svg::Picture> charts;
+    charts.reserve(by_degree.size());
     for (const auto& [degree, outputs] : by_degree) {
-        charts.push_back(noise_chart(report, all, degree, outputs, width));
+        charts.push_back(
+            noise_chart(report, all, degree, outputs, widths.at(by_degree.size() - 1)));
     }
     return section("Noise in each channel", noise_lead(report),
                    all.empty() ? "" : figures(charts) + noise_table(report, all));

@@ -73,7 +73,9 @@ std::string tiles(const Report& report) {
                      "of the error is left, measured against the truth");
     }
     if (std::isfinite(plan.noise_left)) {
-        body += tile(percent(plan.noise_left), "of the noise is predicted to pass the filter");
+        body += tile(percent(plan.noise_left),
+                     has_sigmas(report) ? "of the noise is predicted to pass the filter"
+                                        : "would pass of noise that is equal on every sensor");
     }
     body += tile(with_commas(plan.inputs.size()),
                  (plan.inputs.size() == 1 ? "sensor, for " : "sensors, for ") +

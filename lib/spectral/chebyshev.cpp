@@ -50,7 +50,7 @@ Correction tail_size(const std::vector<Correction>& series, std::size_t first) {
     return sum;
 }
 
-// `steps` terms in sigma^2 hold near up to degree 2 steps - 2 in lambda, cross up to one degree
+// `steps` terms in lambda^2 hold near up to degree 2 steps - 2 in lambda, cross up to one degree
 // more, and far up to two more.
 Correction truncated_at(const std::vector<Correction>& series, std::size_t steps, double angle) {
     Correction sum;
@@ -74,10 +74,10 @@ std::vector<double> terms_in_squares(const std::vector<Correction>& series, std:
     const double far_at_zero = truncated_at(series, steps, half_turn / 2).far;
     const auto at = [&](double angle) {
         // 2 cos^2(a / 2) - 1 = cos(a)
-        const double sigma = radius * std::cos(angle / 2);
+        const double singular = radius * std::cos(angle / 2);
         const Correction value = truncated_at(series, steps, angle / 2);
-        return Correction{value.near, value.cross / sigma,
-                          (value.far - far_at_zero) / (sigma * sigma)};
+        return Correction{value.near, value.cross / singular,
+                          (value.far - far_at_zero) / (singular * singular)};
     };
     std::vector<double> terms;
     for (const Correction& term : interpolate(steps, at)) {

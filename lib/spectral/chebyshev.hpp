@@ -19,14 +19,15 @@ struct ChebyshevFit {
     // The three corrections in T_k(lambda / radius), to full precision. cross is odd; the rest
     // even.
     std::vector<Correction> series;
-    // Cut short, and in T_k(2 sigma^2 / radius^2 - 1): near, cross / sigma and far / sigma^2.
+    // Cut short, and in T_k(2 s^2 / radius^2 - 1) for the singular value s: near, cross / s and far
+    // / s^2.
     std::vector<double> terms;
     // On the norm of the error of `terms`, for any singular values up to the radius.
     double bound = 0;
 };
 
 // Throws Error if the response is not smooth enough to meet the tolerance.
-ChebyshevFit fit_chebyshev(const std::function<Correction(double sigma)>& correction, double radius,
-                           double tolerance);
+ChebyshevFit fit_chebyshev(const std::function<Correction(double singular_value)>& correction,
+                           double radius, double tolerance);
 
 } // namespace diracflow

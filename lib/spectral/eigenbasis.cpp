@@ -31,8 +31,9 @@ SingularTriples singular_triples(const Operators& operators, int sector) {
     const SectorView view(operators, sector);
     HalfBasis basis = half_basis(operators, view);
     arma::mat far = view.map.t() * basis.vectors;
-    far.each_row() /= basis.sigma.t();
-    SingularTriples triples{std::move(basis.sigma), std::move(basis.vectors), std::move(far)};
+    far.each_row() /= basis.singular_values.t();
+    SingularTriples triples{std::move(basis.singular_values), std::move(basis.vectors),
+                            std::move(far)};
     if (!view.near_is_lower()) {
         std::swap(triples.lower, triples.upper);
     }

@@ -32,21 +32,25 @@ HalfBasis half_basis(const Operators& operators, const SectorView& view) {
         return basis;
     }
     require_eigenbasis_fits(view.map.n_rows);
+    // Beside the largest. Above these, a singular value keeps nine digits when it comes from its
+    // square, and five when it comes from the SVD.
+    constexpr double least_square = 1e-7;
+    constexpr double least_singular_value = 1e-11;
     arma::vec squares;
     arma::mat vectors;
     const bool solved = arma::eig_sym(squares, vectors, arma::mat(view.map * view.map.t()));
-    if (solved && squares(squares.n_elem - rank) > 1e-7 * squares.max()) {
-        basis.sigma = arma::sqrt(squares.tail(rank));
+    if (solved && squares(squares.n_elem - rank) > least_square * squares.max()) {
+        basis.singular_values = arma::sqrt(squares.tail(rank));
         basis.vectors = vectors.tail_cols(rank);
     } else {
         // Squaring would cost the smallest singular values their digits.
-        arma::vec sigma;
+        arma::vec values;
         arma::mat unused;
-        if (!arma::svd_econ(vectors, sigma, unused, arma::mat(view.map), "left") ||
-            !(sigma(rank - 1) > 1e-11 * sigma(0))) {
+        if (!arma::svd_econ(vectors, values, unused, arma::mat(view.map), "left") ||
+            !(values(rank - 1) > least_singular_value * values(0))) {
             throw Error("the weights span too wide a range for an eigenbasis in double precision");
         }
-        basis.sigma = arma::reverse(sigma.head(rank));
+        basis.singular_values = arma::reverse(values.head(rank));
         basis.vectors = arma::fliplr(vectors.head_cols(rank));
     }
     // LAPACK's signs are arbitrary. Make the first large entry of each vector positive.

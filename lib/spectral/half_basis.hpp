@@ -1,4 +1,5 @@
-// One sector's singular vectors on its smaller side. The other side follows: V = A'U / sigma.
+// One sector's singular vectors on its smaller side. The other side follows: v = A'u / s, for the
+// singular value s.
 #pragma once
 
 #include <diracflow/design/operators.hpp>
@@ -18,7 +19,7 @@ struct SectorView {
 };
 
 struct HalfBasis {
-    arma::vec sigma; // non-zero and rising
+    arma::vec singular_values; // non-zero and rising
     arma::mat vectors;
 };
 

@@ -41,7 +41,7 @@ private:
     std::array<std::size_t, 3> betti_{};
 };
 
-// Ak = lower * diagmat(sigma) * upper', with the non-zero singular values only, rising.
+// Ak = lower * diagmat(sigma) * upper'. Here `sigma` holds the non-zero singular values, rising.
 struct SingularTriples {
     arma::vec sigma;
     arma::mat lower;
