@@ -140,6 +140,10 @@ const char* name_of(FilterKind filter) {
     return definition_of(filter).name;
 }
 
+FilterKind last_filter() {
+    return static_cast<FilterKind>(filter_table().size() - 1);
+}
+
 std::string filter_choices() {
     std::string choices;
     for (const FilterDefinition& row : filter_table()) {

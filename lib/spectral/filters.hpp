@@ -32,6 +32,7 @@ struct FilterDefinition {
 
 const FilterDefinition& definition_of(FilterKind filter);
 const char* name_of(FilterKind filter);
+FilterKind last_filter(); // the highest enumerator
 
 // "auto|dirac|...": every filter that can be asked for by its name alone.
 std::string filter_choices();
