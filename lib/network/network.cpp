@@ -10,6 +10,8 @@
 namespace diracflow {
 namespace {
 
+// Triangles that no file lists. A design takes about 2 kB of memory for each.
+constexpr std::size_t most_filled_triangles = 1'000'000;
 // As much as a faces file may hold.
 constexpr std::size_t most_face_name_bytes = 250'000'000;
 
@@ -83,6 +85,33 @@ void for_each_triangle(const Neighbours& later, Visit visit) {
             }
         }
     }
+}
+
+void check_triangles_fit(const Network& network, const Neighbours& later,
+                         const std::set<Triangle>& filled) {
+    std::size_t count = 0;
+    std::size_t name_bytes = 0;
+    for_each_triangle(later, [&](const Triangle& corners) {
+        if (filled.count(corners) != 0) {
+            return;
+        }
+        if (++count > most_filled_triangles) {
+            throw Error(
+                "the network's triangles are past the limit of " +
+                std::to_string(most_filled_triangles) +
+                " that can be filled. List only the faces that matter, or do without faces");
+        }
+        if (network.channel_count() + count > most_cells) {
+            throw Error("with every triangle filled, " + too_many_cells());
+        }
+        for (const std::size_t node : corners) {
+            name_bytes += network.node_name(node).size();
+        }
+        if (name_bytes > most_face_name_bytes) {
+            throw Error("with every triangle filled, the faces' names are past the limit of " +
+                        size_text(most_face_name_bytes) + ". Give the nodes shorter names");
+        }
+    });
 }
 
 } // namespace
@@ -200,24 +229,7 @@ void Network::fill_triangles() {
         later[ends.first].push_back(ends.second);
     }
     // n nodes can have n^3 / 6 triangles, so they are counted before any is stored.
-    std::size_t cells = channel_count();
-    std::size_t name_bytes = 0;
-    for_each_triangle(later, [&](const Triangle& corners) {
-        if (filled.count(corners) != 0) {
-            return;
-        }
-        for (const std::size_t node : corners) {
-            name_bytes += node_name(node).size();
-        }
-        if (++cells > most_cells) {
-            throw Error("with every triangle filled, " + too_many_cells() +
-                        ". List only the faces that matter, or do without faces");
-        }
-        if (name_bytes > most_face_name_bytes) {
-            throw Error("with every triangle filled, the faces' names are past the limit of " +
-                        size_text(most_face_name_bytes) + ". Give the nodes shorter names");
-        }
-    });
+    check_triangles_fit(*this, later, filled);
     for_each_triangle(later, [&](const Triangle& corners) {
         if (filled.count(corners) == 0) {
             add_face({node_name(corners[0]), node_name(corners[1]), node_name(corners[2])});

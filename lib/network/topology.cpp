@@ -26,10 +26,14 @@ std::uint64_t modular_inverse(std::uint64_t value) {
     return result;
 }
 
-// Column reduction: a face's boundary is reduced until its last edge is one that no other has.
-std::size_t face_rank(const Network& network) {
+// Column reduction: a face's boundary is reduced until its last edge is one that no other has. That
+// edge's coefficient is scaled to 1. The rank cannot pass `cycles`, the dimension of ker B1.
+std::size_t face_rank(const Network& network, std::size_t cycles) {
     std::unordered_map<std::size_t, Chain> reduced;
     for (const Face& face : network.faces()) {
+        if (reduced.size() == cycles) {
+            break;
+        }
         Chain chain;
         for (std::size_t side = 0; side < face.edges.size(); ++side) {
             chain[face.edges[side]] = orientation(network, face, side) > 0 ? 1 : rank_prime - 1;
@@ -38,11 +42,14 @@ std::size_t face_rank(const Network& network) {
             const auto [last, coefficient] = *chain.rbegin();
             const auto other = reduced.find(last);
             if (other == reduced.end()) {
+                const std::uint64_t inverse = modular_inverse(coefficient);
+                for (auto& [edge, value] : chain) {
+                    value = value * inverse % rank_prime;
+                }
                 reduced.emplace(last, std::move(chain));
                 break;
             }
-            const std::uint64_t factor =
-                (rank_prime - coefficient) * modular_inverse(other->second.at(last)) % rank_prime;
+            const std::uint64_t factor = rank_prime - coefficient;
             for (const auto& [edge, value] : other->second) {
                 chain[edge] = (chain[edge] + factor * value) % rank_prime;
                 if (chain[edge] == 0) {
@@ -62,7 +69,7 @@ std::array<std::size_t, 3> betti_numbers(const Network& network) {
     for (const Edge& edge : network.edges()) {
         rank1 += components.join(edge.from, edge.to) ? 1 : 0;
     }
-    const std::size_t rank2 = face_rank(network);
+    const std::size_t rank2 = face_rank(network, network.edges().size() - rank1);
     return {network.nodes().size() - rank1, network.edges().size() - rank1 - rank2,
             network.faces().size() - rank2};
 }

@@ -102,7 +102,7 @@ TEST_CASE("network file: triangles past the limit are refused before any is stor
     small.fill_triangles();
     CHECK(small.faces().size() == 12 * 11 * 10 / 6);
     Network large = complete_graph(400, "n");
-    CHECK_THROWS_WITH(large.fill_triangles(), doctest::Contains("past the limit of 5000000 cells"));
+    CHECK_THROWS_WITH(large.fill_triangles(), doctest::Contains("past the limit of 1000000"));
     CHECK(large.faces().empty());
     CHECK_THROWS_WITH(complete_graph(100, std::string(600, 'n')).fill_triangles(),
                       doctest::Contains("shorter names"));

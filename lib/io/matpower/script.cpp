@@ -206,7 +206,10 @@ private:
 } // namespace
 
 Variables run_case(std::string_view text, const std::string& file, const Limits& limits) {
-    return Script(text, file, limits).run();
+    // A few lines that index a matrix by itself could otherwise fill the memory.
+    Limits within = limits;
+    within.cells = std::min(limits.cells, limits.free_cells + limits.cells_a_byte * text.size());
+    return Script(text, file, within).run();
 }
 
 } // namespace diracflow::io::matpower

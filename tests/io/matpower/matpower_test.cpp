@@ -120,6 +120,8 @@ TEST_CASE("matpower: a bad case is refused with its line") {
     check_mentions(case_of("x = 1;").error, "does not set mpc.baseMVA");
     check_mentions(case_of(two_bus_case("1 2 0 1 0 0 0 0 0 0 0")).error, "no branch is in service");
     check_mentions(case_of("x = " + std::string(100000, '(')).error, "past the limit of 100");
+    check_mentions(case_of("x = [1 1 1 1 1 1 1 1 1]; y = x(x, x); y = x(y, y); y = x(y, y);").error,
+                   "more than the limit of 1000");
     CHECK_THROWS_WITH(io::parse_matpower("x = [1 1 1 1]; y = x(x, x); y = x(y, y);", "big.m",
                                          [](const std::string&) {}, {100, 200}),
                       doctest::Contains("limit of 200 numbers"));
