@@ -2,6 +2,7 @@
 #include "cli/commands.hpp"
 #include "cli/log_arguments.hpp"
 #include "cli/separate_files.hpp"
+#include "stream/raw_frames.hpp"
 #include "stream/stream.hpp"
 
 #include <fmt/core.h>
@@ -20,6 +21,7 @@ struct FilterArguments {
     std::string plan;
     std::string frames;
     std::string output;
+    std::string marker;
     std::uint64_t threads = 0;
     io::StreamOptions stream;
 
@@ -55,62 +57,94 @@ void check_filter_arguments(const FilterArguments& arguments) {
         throw OptionError(
             "--raw has no columns, so it does not go with --diagnostics or --columns");
     }
+    const io::LogOptions& log = stream.log;
+    if (stream.raw &&
+        (log.header_line != 0 || log.data_line != 0 || log.skip_bad_rows || !log.missing.empty())) {
+        throw OptionError("--raw has no lines, so it does not go with --header-line, --data-line, "
+                          "--missing or --skip-bad-rows. A missing sample is a NaN");
+    }
+    if (!stream.raw && !arguments.marker.empty()) {
+        throw OptionError("--marker ends binary frames, so it needs --raw");
+    }
     if (arguments.threads > most_filter_threads) {
         throw OptionError(fmt::format("--threads: the most is {}", most_filter_threads));
     }
     require_separate_files({arguments.output}, {arguments.plan, arguments.frames});
 }
 
+// `frames` counts those written, also if this throws.
 io::Tally filter_with_progress(const FilterArguments& arguments, const Buffer& plan,
-                               const io::PlanFacts& facts, io::Source& source,
-                               io::OutputFile& out) {
+                               const io::PlanFacts& facts, io::Source& source, io::OutputFile& out,
+                               std::uint64_t& frames) {
     io::StreamOptions options = arguments.stream;
     options.threads = arguments.threads;
+    options.marker = arguments.marker.empty() ? "" : io::marker_from_hex(arguments.marker);
     Progress progress;
     // Rows that scroll by on the same terminal are progress enough.
-    if (!arguments.to_standard_output() || (isatty(STDOUT_FILENO) == 0 && !source.live())) {
-        options.progress = [&](std::uint64_t frames) {
+    const bool shows =
+        !arguments.to_standard_output() || (isatty(STDOUT_FILENO) == 0 && !source.live());
+    options.progress = [&](std::uint64_t count) {
+        frames = count;
+        if (shows) {
             const std::string share =
                 source.live() ? "" : fmt::format("{:.0f}%, ", 100 * source.share_read());
             progress.show(fmt::format("filtering: {}{} frames", share, frames));
-        };
-    }
+        }
+    };
     return io::filter_stream(plan, facts, source, out, options, warn);
 }
 
 // A file can be filtered again. What was captured live cannot, so it is kept.
-void close_stopped_output(io::OutputFile& out, const io::Source& source) {
+void keep_capture(const FilterArguments& arguments, io::OutputFile& out, const io::Source& source) {
     if (!source.live()) {
         return;
     }
     if (const std::string kept = out.commit_beside(); !kept.empty()) {
         warn("stopped early, so the existing output stays: the frames so far are in " + kept);
+    } else if (!source.stopped() && !arguments.to_standard_output()) {
+        warn("stopped early: the frames so far are in " + arguments.output);
     }
+}
+
+void filter_to_output(const FilterArguments& arguments, const Buffer& plan,
+                      const io::PlanFacts& facts) {
+    io::Source source(arguments.frames);
+    io::OutputFile out(arguments.output);
+    stop_on_signals(source);
+    std::uint64_t frames = 0;
+    std::optional<io::Tally> tally;
+    try {
+        tally.emplace(filter_with_progress(arguments, plan, facts, source, out, frames));
+    } catch (const Error&) {
+        if (frames > 0) {
+            keep_capture(arguments, out, source);
+        }
+        throw;
+    }
+    if (source.stopped() || source.unplugged()) {
+        keep_capture(arguments, out, source);
+    } else {
+        out.commit();
+    }
+    io::summarize(*tally, facts, warn);
+    io::warn_of_contradiction(tally->sample, plan, facts, warn);
+    source.require_plugged();
 }
 
 void run_filter(const FilterArguments& arguments) {
     check_filter_arguments(arguments);
     const Buffer plan = io::read_plan(arguments.plan);
     const io::PlanFacts facts = io::Place{arguments.plan}.blame([&] { return io::facts_of(plan); });
-    if (arguments.stream.drop_suspect && !facts.has_chi2) {
+    if (arguments.stream.drops() && !facts.has_chi2) {
         throw OptionError(
-            "--drop-suspect needs an ohm or kirchhoff plan: no other names a suspect");
+            std::string(arguments.stream.drop_suspect ? "--drop-suspect" : "--drop-all-suspects") +
+            " needs an ohm or kirchhoff plan, or a balance one: no other names a suspect");
     }
     if (!arguments.stream.log.titles.empty() && facts.sensors.at(0).channel.empty()) {
         throw OptionError(
             "--columns needs a plan with channel names, and this one is stripped of them");
     }
-    io::Source source(arguments.frames);
-    io::OutputFile out(arguments.output);
-    stop_on_signals(source);
-    const io::Tally tally = filter_with_progress(arguments, plan, facts, source, out);
-    if (source.stopped()) {
-        close_stopped_output(out, source);
-    } else {
-        out.commit();
-    }
-    io::summarize(tally, facts, warn);
-    io::warn_of_contradiction(tally.sample, plan, facts, warn);
+    filter_to_output(arguments, plan, facts);
 }
 
 // Ends by the signal that stopped it, if one did, so that a shell script stops too.
@@ -137,7 +171,7 @@ Command filter_command() {
     io::StreamOptions& stream = arguments->stream;
     return {
         "filter", "Filter frames from a file or a live pipe",
-        "diracflow filter board.plan log.csv --diagnostics -o clean.csv",
+        "diracflow filter rig.plan log.csv --diagnostics -o clean.csv",
         with_log_options(
             {{"PLAN", "FILE", "A plan from `diracflow design`", &arguments->plan, true},
              {"FRAMES", "FILE", "A table with one frame a row (default: standard input)",
@@ -150,8 +184,14 @@ Command filter_command() {
              {"--drop-suspect", "",
               "Estimate an inconsistent frame again without its suspect sensor",
               &stream.drop_suspect},
+             {"--drop-all-suspects", "",
+              "The same again and again, while the frame is inconsistent and the plan allows more "
+              "dropouts",
+              &stream.drop_all_suspects},
              {"--strict", "", "Fail at the first frame that has no estimate", &stream.strict},
              {"--raw", "", "Read and write little-endian samples in plan order", &stream.raw},
+             {"--marker", "HEX", "With --raw: the bytes that end each frame of the input, as A55A",
+              &arguments->marker},
              {"--threads", "N", "Threads for a file (default: one a processor, up to 8)",
               &arguments->threads}},
             stream.log),

@@ -114,11 +114,12 @@ void OutputFile::commit() {
 }
 
 std::string OutputFile::commit_beside() {
-    if (temporary_.empty() || !std::filesystem::exists(target_)) {
+    if (temporary_.empty() || (std::ferror(stream_) == 0 && !std::filesystem::exists(target_))) {
         commit();
         return {};
     }
-    flush();
+    // Even if the disk is full, what it has taken stays.
+    std::fflush(stream_);
     return std::exchange(temporary_, {});
 }
 

@@ -1,4 +1,4 @@
-// The limits on text and tables. docs/tables.md states them.
+// The limits on text and tables. docs/logs.md states them.
 #pragma once
 
 #include <cstddef>
@@ -13,6 +13,8 @@ inline constexpr std::size_t row_cells = 2'000'000;
 inline constexpr std::size_t table_lines = 4'000'000;
 // What may stand above a table's header.
 inline constexpr std::size_t preamble_lines = 1'000;
+// How far the search for a log's layout looks ahead.
+inline constexpr std::size_t lookahead_bytes = 4'000'000;
 // A quoted cell may hold line breaks.
 inline constexpr std::size_t row_lines = 100;
 // The readings of a recording that is held in memory.

@@ -1,13 +1,11 @@
 #include "io/source.hpp"
 
-#include "io/limits.hpp"
-#include "io/tables/cells.hpp"
-
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 
@@ -30,6 +28,7 @@ Source::Source(const std::string& path) : name_(path), buffer_(read_size) {
         Place{name_}.fail(std::string("cannot open: ") + std::strerror(errno));
     }
     live_ = !S_ISREG(status.st_mode);
+    is_port_ = isatty(descriptor_) != 0;
     size_ = static_cast<std::uint64_t>(status.st_size);
 }
 
@@ -61,7 +60,7 @@ bool Source::ready_by(std::chrono::steady_clock::time_point deadline) const {
     const auto left =
         std::chrono::ceil<std::chrono::milliseconds>(deadline - std::chrono::steady_clock::now());
     pollfd request{descriptor_, POLLIN, 0};
-    return left.count() > 0 && poll(&request, 1, static_cast<int>(left.count())) > 0;
+    return poll(&request, 1, static_cast<int>(std::max<std::int64_t>(left.count(), 0))) > 0;
 }
 
 std::size_t Source::read_descriptor() {
@@ -73,6 +72,12 @@ std::size_t Source::read_descriptor() {
             continue;
         }
         const ssize_t count = ::read(descriptor_, buffer_.data(), buffer_.size());
+        // Ctrl-D on a terminal reads as nothing too, but is no hang-up.
+        if (is_port_ && (count < 0 ? errno == EIO || errno == ENXIO || errno == ENODEV
+                                   : count == 0 && (request.revents & (POLLHUP | POLLERR)) != 0)) {
+            unplugged_ = true;
+            return 0;
+        }
         if (count >= 0) {
             return static_cast<std::size_t>(count);
         }
@@ -83,92 +88,10 @@ std::size_t Source::read_descriptor() {
     return 0;
 }
 
-void RowReader::fill() {
-    text_.erase(0, start_);
-    start_ = 0;
-    const std::string_view bytes = source_.read();
-    if (!begun_) {
-        refuse_known_binary(bytes, source_.name(), source_.live());
-        begun_ = true;
+void Source::require_plugged() const {
+    if (unplugged_) {
+        Place{name_}.fail("the port has gone: it was unplugged, or its other end was closed");
     }
-    decoder_.feed(bytes, text_);
-    if (bytes.empty()) {
-        ended_ = true;
-        decoder_.finish(text_);
-        // The last line of a stream that was stopped may be cut in the middle of a number.
-        if (!text_.empty() && text_.back() != '\n' && !source_.stopped()) {
-            text_ += '\n';
-        }
-    }
-}
-
-// Both count from the start of the row, which moves as the buffer is filled.
-std::size_t RowReader::line_end(std::size_t from) {
-    for (;;) {
-        const std::size_t end = text_.find('\n', start_ + from);
-        from = std::min(end, text_.size()) - start_;
-        if (from > limits::line_bytes) {
-            refuse_long_line({source_.name(), line_});
-        }
-        if (end != std::string::npos) {
-            return from;
-        }
-        if (ended_) {
-            return std::string::npos;
-        }
-        fill();
-    }
-}
-
-bool RowReader::next(Row& row) {
-    std::size_t length = line_end(0);
-    if (length == std::string::npos) {
-        return false;
-    }
-    const auto text = [&] { return std::string_view(text_).substr(start_, length); };
-    std::size_t lines = 1;
-    for (; separator_ != '\0' && ends_inside_quotes(text(), separator_); ++lines) {
-        const std::size_t end =
-            lines < limits::row_lines ? line_end(length + 1) : std::string::npos;
-        if (end == std::string::npos) {
-            break;
-        }
-        length = end;
-    }
-    row = {text(), line_};
-    last_start_ = start_;
-    last_line_ = line_;
-    start_ += length + 1;
-    line_ += lines;
-    return true;
-}
-
-void RowReader::put_back() {
-    start_ = last_start_;
-    line_ = last_line_;
-}
-
-std::string_view RowReader::peek() const {
-    const std::size_t end = text_.find('\n', start_);
-    return std::string_view(text_).substr(start_, end == std::string::npos ? 0 : end - start_);
-}
-
-void RowReader::await_line(std::chrono::milliseconds patience) {
-    const auto deadline = std::chrono::steady_clock::now() + patience;
-    const std::size_t length = start_ - last_start_;
-    start_ = last_start_;
-    std::size_t searched = length;
-    while (!ended_ && searched <= limits::line_bytes &&
-           text_.find('\n', start_ + searched) == std::string::npos && source_.ready_by(deadline)) {
-        searched = text_.size() - start_;
-        fill();
-    }
-    last_start_ = start_;
-    start_ += length;
-}
-
-bool RowReader::ready() const {
-    return !source_.live() || ended_ || text_.find('\n', start_) != std::string::npos;
 }
 
 } // namespace diracflow::io

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <string_view>
 #include <vector>
 
 namespace diracflow::io {
@@ -29,6 +30,10 @@ public:
     // The source ends early once `flag` is set, as by a signal handler.
     void stop_on(const std::atomic<bool>& flag) { stop_ = &flag; }
     bool stopped() const { return stop_ != nullptr && *stop_; }
+    // Whether it ended because a serial port went away.
+    bool unplugged() const { return unplugged_; }
+    // Throws Error if it did. Call it once what had arrived has been used.
+    void require_plugged() const;
 
     // Waits for at least one byte. Empty at the end. Valid until the next call.
     std::string_view read();
@@ -42,6 +47,8 @@ private:
     bool live_ = false;
     int descriptor_ = -1;
     bool owned_ = false;
+    bool is_port_ = false;
+    bool unplugged_ = false;
     std::string_view memory_;
     std::vector<char> buffer_;
     std::uint64_t size_ = 0;
@@ -52,47 +59,72 @@ private:
 struct Row {
     std::string_view text; // UTF-8, without its line end
     std::size_t line = 0;
+    bool unended = false; // the input ends here, with no line end
 };
 
-// A source's lines, decoded. It holds little more than the longest.
+// It holds little more than the longest line, and whatever it is told to keep.
 class RowReader {
 public:
-    explicit RowReader(Source& source) : source_(source), decoder_(source.live()) {}
+    using Deadline = std::chrono::steady_clock::time_point;
+    // Lines that belong together come in one burst. A frame is not held up longer for them.
+    static constexpr std::chrono::milliseconds burst{250};
+    struct Position {
+        std::uint64_t offset = 0;
+        std::size_t line = 1;
+    };
+
+    // `warn`, if given, is told once if a live source opens with noise, and of a line that an
+    // unplugged port left unfinished.
+    explicit RowReader(Source& source, Warn warn = {})
+        : source_(source), warn_(std::move(warn)), decoder_(source.live()) {}
 
     const Source& source() const { return source_; }
     const Decoder& decoder() const { return decoder_; }
     Place place(const Row& row) const { return {source_.name(), row.line}; }
+    // Whether much of what a live source sent first is no text.
+    bool noisy() const { return noisy_; }
 
-    // From now on a quoted cell may hold line breaks. Not on a live source, where a stray quote
-    // must not hold up the rows after it.
-    void join_quoted_lines(char separator) { separator_ = source_.live() ? '\0' : separator; }
+    // From now on a quoted cell may hold line breaks; with 0 for a separator, no longer.
+    void join_quoted_lines(char separator) { separator_ = separator; }
 
     // False at the end. The row is valid until the next call.
     bool next(Row& row);
-    // Makes next() give the last row again.
-    void put_back();
-    // The next line if it has been read already, else nothing. The last row stays valid.
-    std::string_view peek() const;
-    // Gives the next line so long to arrive, for peek(). The last row's text is no longer valid,
-    // but it can be put back.
-    void await_line(std::chrono::milliseconds patience);
     // Whether next() would return without waiting for a live source.
     bool ready() const;
+    // The same, after waiting until then if need be.
+    bool ready_by(Deadline deadline) { return has_line_by(0, deadline); }
+
+    // Of the next row.
+    Position position() const { return {dropped_ + start_, line_}; }
+    // Rows from here on stay in memory, so that seek() can go back to them, until the next keep()
+    // or release().
+    void keep() { kept_ = position().offset; }
+    void release() { kept_ = UINT64_MAX; }
+    void seek(Position position);
 
 private:
     std::size_t line_end(std::size_t from);
+    bool has_line_by(std::size_t from, Deadline deadline);
+    std::size_t quoted_row_end(std::size_t length, std::size_t& lines);
+    void tell(const std::string& cause) const;
     void fill();
+    void finish();
+    void watch_for_noise(std::string_view fresh);
 
     Source& source_;
+    Warn warn_;
     Decoder decoder_;
     std::string text_;
+    std::uint64_t dropped_ = 0; // the bytes before text_
+    std::uint64_t kept_ = UINT64_MAX;
     std::size_t start_ = 0; // of the next row, in text_
     std::size_t line_ = 1;
-    std::size_t last_start_ = 0;
-    std::size_t last_line_ = 1;
+    std::size_t controls_ = 0;
     char separator_ = '\0';
     bool begun_ = false;
     bool ended_ = false;
+    bool unended_ = false;
+    bool noisy_ = false;
 };
 
 } // namespace diracflow::io

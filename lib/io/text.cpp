@@ -173,6 +173,7 @@ std::size_t Decoder::decode_bytes(std::string_view bytes, bool last, std::string
             put(next.length != 0 ? next.code : from_windows_1252(byte), text);
             doubtful_ = doubtful_ || (next.length == 0 && byte >= 0x80 && rest.size() > 1 &&
                                       static_cast<unsigned char>(rest[1]) >= 0x80);
+            stray_bytes_ += next.length == 0 && byte >= 0x80 ? 1 : 0;
             used = std::max<std::size_t>(next.length, 1);
         }
         rest.remove_prefix(used);
@@ -246,10 +247,18 @@ void refuse_known_binary(std::string_view start, const std::string& file, bool l
         std::count(second.begin(), second.end(), '\0') != 3) {
         return;
     }
-    static constexpr std::array<std::pair<std::string_view, const char*>, 5> signatures{{
+    static constexpr std::array<std::pair<std::string_view, const char*>, 13> signatures{{
         {"PK\3\4", "a workbook or a zip archive: save the table as CSV"},
         {"\xD0\xCF\x11\xE0", "an Excel workbook: save the table as CSV"},
         {"\x1F\x8B\x08", "compressed with gzip: unpack it first"},
+        {"TDSm", "a LabVIEW TDMS file: export it as CSV, or write an .lvm file"},
+        {"MATLAB 5.0 MAT", "a MATLAB data file: save the table with writetable"},
+        {"\x89HDF", "an HDF5 file: export the table as CSV"},
+        {"\x93NUMPY", "a NumPy array: save it with numpy.savetxt"},
+        {"PAR1\x15", "a Parquet file: export it as CSV"},
+        {"SQLite format 3", "an SQLite database: export the table with sqlite3 -csv -header"},
+        {"\"TOB1\"", "a binary Campbell table: convert it to TOA5"},
+        {"\"TOB3\"", "a binary Campbell table: convert it to TOA5"},
         {"\xFF\xFE\0\0"sv, "UTF-32 text: save it as UTF-8"},
         {"\0\0\xFE\xFF"sv, "UTF-32 text: save it as UTF-8"},
     }};

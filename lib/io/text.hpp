@@ -19,6 +19,14 @@ std::string read_text(const std::string& path);
 // Throws Error if `start`, a file's first bytes, marks a workbook, an archive or the like.
 void refuse_known_binary(std::string_view start, const std::string& file, bool live = false);
 
+// A control character that no device prints on purpose. A form feed and 0x1A, DOS's end-of-file
+// mark, count as padding.
+inline bool is_line_noise(char c) {
+    return (static_cast<unsigned char>(c) < ' ' && c != '\t' && c != '\n' && c != '\f' &&
+            c != '\x1A') ||
+           c == '\x7F';
+}
+
 [[noreturn]] void refuse_binary(const Place& place);
 [[noreturn]] void refuse_long_line(const Place& place);
 
@@ -34,6 +42,8 @@ public:
 
     // Warns if there was a run of bytes that are not UTF-8, as Cyrillic and East Asian text has.
     void warn_of_code_page(const std::string& file, const Warn& warn) const;
+    // How many bytes so far were not UTF-8.
+    std::size_t stray_bytes() const { return stray_bytes_; }
 
 private:
     enum class Encoding { unknown, bytes, utf16_little, utf16_big };
@@ -51,6 +61,7 @@ private:
     std::string held_; // an incomplete character
     bool after_return_ = false;
     bool doubtful_ = false;
+    std::size_t stray_bytes_ = 0;
 };
 
 } // namespace diracflow::io

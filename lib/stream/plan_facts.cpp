@@ -1,6 +1,10 @@
 #include "stream/plan_facts.hpp"
 
+#include "plan/plan_image.hpp"
+#include "spectral/filters.hpp"
 #include "stream/block_filter.hpp"
+
+#include <map>
 
 namespace diracflow::io {
 namespace {
@@ -29,6 +33,7 @@ void ask_the_runtime(const Buffer& plan, PlanFacts& facts) {
 
 PlanFacts facts_of(const Buffer& plan) {
     PlanFacts facts{checked_info(plan)};
+    facts.tracks = tracks(plan);
     try {
         facts.description = describe(plan);
     } catch (const Error&) {
@@ -39,16 +44,27 @@ PlanFacts facts_of(const Buffer& plan) {
         return facts;
     }
     const Description& description = *facts.description;
-    if (description.options.sensors.size() != facts.info.inputs ||
+    if (description.options.sensors.size() < facts.info.inputs ||
         description.inputs.size() != facts.info.inputs ||
         description.outputs.size() != facts.info.outputs) {
         throw Error(explain(DIRACFLOW_BAD_HEADER));
     }
     const FilterKind filter = description.options.filter;
     facts.sensors = description.options.sensors;
+    facts.sensors.resize(facts.info.inputs); // known values follow the inputs
     facts.inputs = description.inputs;
+    // Several sensors on one channel are told apart by their columns.
+    std::map<std::string, int> readers;
+    for (const std::string& channel : description.inputs) {
+        ++readers[channel];
+    }
+    for (std::size_t k = 0; k < facts.inputs.size(); ++k) {
+        if (readers[description.inputs[k]] > 1 && !facts.sensors[k].column.empty()) {
+            facts.inputs[k] += " [" + facts.sensors[k].column + "]";
+        }
+    }
     facts.outputs = description.outputs;
-    facts.has_chi2 = filter == FilterKind::ohm || filter == FilterKind::kirchhoff;
+    facts.has_chi2 = is_circuit_filter(filter);
     facts.is_adaptive = filter == FilterKind::adaptive;
     return facts;
 }

@@ -13,6 +13,7 @@ struct PlanFacts {
     std::vector<std::string> outputs; // out0, out1, ...
     bool has_chi2 = false;
     bool is_adaptive = false;
+    bool tracks = false; // a result depends on earlier frames
 };
 
 // Throws Error unless the runtime accepts the plan.

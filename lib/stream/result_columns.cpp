@@ -75,7 +75,7 @@ void ResultColumns::append_diagnostics(std::string& row, diracflow_status status
         }
     }
     if (drop_suspect) {
-        row += health->dropped != 0 ? ",1" : ",0";
+        row += "," + std::to_string(health->dropped);
     }
     if (facts.is_adaptive) {
         append_if_defined(row, health->center[0]);

@@ -26,8 +26,9 @@ struct FrameBlock {
     std::vector<Frame> frames;
     std::vector<double> readings; // frame after frame; NaN where missing
     std::string passed;           // the cells that pass through, as CSV, each with a comma after it
-    std::vector<std::string> warnings;
-    std::string error; // what ends the log after these frames, if anything does
+    std::vector<std::string> warnings; // about single rows, and so perhaps many
+    std::vector<std::string> notes;    // warnings that a log gets only once
+    std::string error;                 // what ends the log after these frames, if anything does
 };
 
 } // namespace diracflow::io

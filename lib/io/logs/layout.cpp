@@ -1,72 +1,58 @@
 #include "io/logs/layout.hpp"
 
-#include "io/logs/labels.hpp"
-#include "io/logs/preamble.hpp"
-#include "io/logs/serial_line.hpp"
+#include "base/text.hpp"
+#include "io/logs/line.hpp"
+#include "io/logs/lookahead.hpp"
+#include "io/logs/search.hpp"
 #include "io/logs/timeline.hpp"
-#include "io/tables/cells.hpp"
+#include "io/logs/units.hpp"
 #include "io/tables/numbers.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
+#include <array>
+#include <charconv>
 
 namespace diracflow::io {
 namespace {
 
-using Style = FrameLayout::Style;
+// 2 for "#3". Else no_column.
+std::size_t position_in(const std::string& column) {
+    std::size_t number = 0;
+    const char* end = column.data() + column.size();
+    const bool is_position =
+        starts_with(column, "#") && std::from_chars(column.data() + 1, end, number).ptr == end;
+    return is_position && number > 0 ? number - 1 : no_column;
+}
 
-std::vector<WantedColumn> columns_of(const std::vector<Sensor>& sensors) {
+std::vector<WantedColumn> columns_of(const std::vector<Sensor>& sensors, Wired wired) {
     std::vector<WantedColumn> wanted;
     wanted.reserve(sensors.size());
     for (const Sensor& sensor : sensors) {
         wanted.push_back(sensor.column.empty() ? WantedColumn{sensor.channel}
                                                : WantedColumn{sensor.column, sensor.channel});
+        wanted.back().required = wired == Wired::all;
+        wanted.back().position = position_in(sensor.column);
     }
     return wanted;
 }
 
-// The readings in plan order, from column `first` on.
-Header positional_header(std::size_t readings, char separator, std::size_t first,
-                         std::size_t step) {
-    Header header{separator};
-    header.titles.resize(first + (readings - 1) * step + 1);
-    header.units.resize(readings);
-    for (std::size_t k = 0; k < first; ++k) {
-        header.titles[k] = k + 1 == first ? "time" : k == 0 ? "date" : "";
+void check_log_options(const FrameLayout& layout) {
+    const LogOptions& options = layout.options;
+    if (options.data_line != 0 && options.data_line <= options.header_line) {
+        throw OptionError("--data-line must come after --header-line");
     }
-    for (std::size_t k = 0; k < readings; ++k) {
-        header.columns.push_back(first + k * step);
+    if (options.titles.empty()) {
+        return;
     }
-    return header;
-}
-
-void assign_columns(FrameLayout& layout) {
-    const std::vector<std::string>& titles = layout.header.titles;
-    layout.reading_in.assign(titles.size(), no_column);
-    for (std::size_t k = 0; k < layout.header.columns.size(); ++k) {
-        layout.reading_in[layout.header.columns[k]] = k;
-    }
-    // ngspice and LabVIEW can put the time before every reading. Once is enough.
-    const bool repeats_time = layout.style == Style::labview || layout.header.separator == ' ';
-    for (std::size_t column = 0; column < titles.size(); ++column) {
-        const bool copy = column > 0 && (layout.style == Style::wrdata ||
-                                         (repeats_time && titles[column] == titles[0]));
-        if (layout.reading_in[column] == no_column && !copy) {
-            layout.passed.push_back(column);
-        }
-    }
-    const bool has_comment = layout.style == Style::labview && titles.back() == "Comment";
-    layout.least_cells = titles.size() - (has_comment ? 1 : 0);
-}
-
-Header given_header(const std::vector<std::string>& titles, const HeaderMatcher& matcher) {
-    Header given = matcher.match({titles.begin(), titles.end()}, ',');
-    if (!titles.empty() && (!given.complete || !given.clash.empty())) {
+    const Header given = layout.matcher.match({options.titles.begin(), options.titles.end()}, ',');
+    if (!given.complete || !given.clash.empty()) {
         throw OptionError("--columns: " +
-                          (given.complete ? given.clash : matcher.missing_columns(given)));
+                          (given.complete ? given.clash : layout.matcher.missing_columns(given)));
     }
-    return given;
+    if (std::all_of(given.columns.begin(), given.columns.end(),
+                    [](std::size_t column) { return column == no_column; })) {
+        throw OptionError("--columns names none of the channels");
+    }
 }
 
 // With a letter in it, it might be a header with the wrong names.
@@ -75,271 +61,242 @@ bool is_only_noise(std::string_view row) {
     return has_line_noise(row) && std::none_of(row.begin(), row.end(), is_letter);
 }
 
-void keep_logged(RowReader& rows, std::vector<Sensor>& sensors) {
-    Row row;
-    if (!rows.next(row)) {
-        return;
-    }
-    rows.put_back();
-    const Header header = HeaderMatcher(columns_of(sensors)).match(row.text);
-    std::vector<Sensor> logged;
-    for (std::size_t k = 0; k < sensors.size(); ++k) {
-        if (header.found == 0 || header.columns[k] != no_column) {
-            logged.push_back(sensors[k]);
+// A row that looks like the body under a wrong header is one more setting if the right one follows.
+bool examine_unnamed_row(LayoutSearch& search, Header header, bool may_be_frame) {
+    const RowShape shape = shape_of(search.row.text, search.layout.missing);
+    try {
+        if (shape.is_data()) {
+            return may_be_frame && settle_by_plan_order(search, shape);
         }
+        search.above.note_text(search.row, shape, std::move(header));
+    } catch (const Error&) {
+        Lookahead ahead(search.rows);
+        for (Row row; !search.is_given_start() && ahead.next(row);) {
+            if (search.is_match(search.layout.matcher.match(row.text))) {
+                search.above.note_setting(search.row);
+                search.settings_until = row.line;
+                return false;
+            }
+        }
+        throw;
     }
-    sensors = logged;
+    return false;
 }
 
-// Each examine() returns true once the layout is known.
-class LayoutSearch {
-public:
-    LayoutSearch(RowReader& rows, const std::vector<Sensor>& sensors, const Warn& warn)
-        : rows_(rows), warn_(warn), layout_(sensors), inputs_(sensors.size()),
-          named_(!sensors.at(0).channel.empty()),
-          above_(rows.source(), layout_.matcher, inputs_, named_) {
-        layout_.lenient = rows.source().live();
+bool examine_row(LayoutSearch& search, bool by_position) {
+    const FrameLayout& layout = search.layout;
+    const LogOptions& options = layout.options;
+    const Row& row = search.row;
+    const bool may_be_frame = row.line >= options.data_line && row.line > options.header_line;
+    if (!options.titles.empty()) {
+        return may_be_frame && settle_by_position(search);
     }
-
-    FrameLayout run(const std::vector<std::string>& titles) {
-        const Header given = given_header(titles, layout_.matcher);
-        for (Row row; rows_.next(row);) {
-            above_.check_length(row);
-            layout_.place = rows_.place(row);
-            if (!rows_.source().live() && row.text.find('\0') != std::string_view::npos) {
-                refuse_binary(layout_.place);
-            }
-            layout_.stamped = !take_monitor_stamp(row.text).empty();
-            if (!is_blank(row.text) && (titles.empty() ? examine(row) : examine_as(given, row))) {
-                assign_columns(layout_);
-                layout_.preamble = above_.take_lines();
-                return std::move(layout_);
-            }
-        }
-        above_.give_up();
-    }
-
-private:
-    bool examine(const Row& row) {
-        if (LabelledCells pairs; pairs.split(row.text) && examine_labels(row, pairs)) {
-            return true;
-        }
-        const std::string text = rows_.source().live()
-                                     ? without_line_noise(row.text, layout_.matcher)
-                                     : std::string(row.text);
-        Header header = layout_.matcher.match(text);
-        if (header.complete && !(is_comment(row.text) && header.might_be_prose() &&
-                                 2 * header.found < header.titles.size())) {
-            adopt(std::move(header));
-            layout_.header_row = text;
-            if (text != row.text) {
-                warn_(layout_.place.say("the noise in the header's line is left out"));
-            }
-            take_labview_units();
-            above_.end_at_header(warn_);
-            return true;
-        }
-        if (rows_.source().live() && header.found == 0 && is_only_noise(row.text)) {
-            warn_(layout_.place.say("the line is garbled, and is left out"));
-            return false;
-        }
-        const RowShape shape = shape_of(row.text);
-        if (shape.is_data() && layout_.style != Style::labview) {
-            return examine_numbers(row, shape);
-        }
-        read_labview_preamble(row.text);
-        above_.note_text(row, shape, std::move(header));
-        return false;
-    }
-
-    bool examine_as(Header given, const Row& row) {
-        const RowShape shape = shape_of(row.text);
-        const Cells cells(row.text, shape.separator);
-        const std::string misfit = cells.misfit(given.titles.size(), given.titles.size());
-        const auto is_reading = [&](std::size_t k) { return is_number(cells[k]); };
-        if (misfit.empty() && std::any_of(given.columns.begin(), given.columns.end(), is_reading)) {
-            given.separator = shape.separator;
-            return start_at_this_row(std::move(given));
-        }
-        if (shape.is_data()) {
-            above_.note_misfit(row, misfit, shape.cells < given.titles.size());
-        } else {
-            above_.remember(row);
-        }
-        return false;
-    }
-
-    bool examine_labels(const Row& row, const LabelledCells& pairs) {
-        // A row that starts with the time of day has colons too.
-        if (std::none_of(pairs.values.begin(), pairs.values.end(), is_number) ||
-            shape_of(row.text).is_data()) {
-            return false;
-        }
-        Header header = layout_.matcher.match(pairs.labels, ',');
-        if (!named_ && pairs.labels.size() == inputs_) {
-            header.columns = positional_header(inputs_, ',', 0, 1).columns;
-            header.complete = true;
-        }
-        if (!header.complete) {
-            if (header.found > 0 || pairs.labels.size() >= std::max<std::size_t>(inputs_, 2)) {
-                above_.note_misfit(row, layout_.matcher.missing_columns(header), true);
-            }
-            return false;
-        }
-        layout_.style = Style::labelled;
-        return start_at_this_row(with_whole_labels(std::move(header)));
-    }
-
-    // The first line may have lost the front of a label that only passes through.
-    Header with_whole_labels(Header first) {
-        if (std::count(first.columns.begin(), first.columns.end(), 0) == 0) {
-            rows_.await_line(std::chrono::seconds(1));
-        }
-        LabelledCells pairs;
-        if (!pairs.split(next_line()) || pairs.labels.size() < first.titles.size()) {
-            return first;
-        }
-        Header second = layout_.matcher.match(pairs.labels, ',');
-        return second.complete && second.clash.empty() ? second : first;
-    }
-
-    std::string_view next_line() const {
-        std::string_view line = rows_.peek();
-        take_monitor_stamp(line);
-        return line;
-    }
-
-    // A logger's names may be numbers, such as 101.
-    void refuse_numbered_header(const Row& row, char separator) const {
-        const Cells cells(row.text, separator);
-        // As if with commas, so that a reading of 1 is not ngspice's name for v(1).
-        const Header header = layout_.matcher.match({cells.begin(), cells.end()}, ',');
-        if (header.found > 0) {
-            layout_.place.fail(layout_.matcher.missing_columns(header) +
-                               ". If the row is a frame, add a header or give --columns");
-        }
-    }
-
-    bool examine_numbers(const Row& row, const RowShape& shape) {
-        refuse_numbered_header(row, shape.separator);
-        above_.refuse_header_over(shape);
-        // ngspice pads its rows, and writes every number with an exponent.
-        const bool from_ngspice =
-            row.text[0] == ' ' && row.text.find('e') != std::string_view::npos;
-        const bool is_wrdata =
-            shape.time_repeats && (shape.cells == 2 * inputs_ ? inputs_ > 1 || from_ngspice
-                                                              : shape.cells > 2 && from_ngspice);
-        const std::size_t count =
-            is_wrdata ? shape.cells / 2
-                      : std::max(shape.filled, std::min(shape.cells, shape.stamps + inputs_)) -
-                            shape.stamps;
-        if (count != inputs_) {
-            above_.note_misfit(row, width_fault(count), count < inputs_);
-            return false;
-        }
-        if (shape.filled < shape.stamps + inputs_ && lost_its_front(shape)) {
-            above_.note_misfit(row, width_fault(count - 1), true);
-            return false;
-        }
-        if (above_.has_text()) {
-            warn_(layout_.place.say(std::string(named_ ? "no header names the channels"
-                                                       : "the plan has no channel names") +
-                                    ", so the columns are taken in plan order"));
-        }
-        layout_.style = is_wrdata ? Style::wrdata : Style::plain;
-        return start_at_this_row(
-            is_wrdata ? positional_header(inputs_, ' ', 1, 2)
-                      : positional_header(inputs_, shape.separator, shape.stamps, 1));
-    }
-
-    // `2,3,` is a frame whose last reading is missing, or what is left of `1,2,3,`.
-    bool lost_its_front(const RowShape& shape) const {
-        const std::string_view next = next_line();
-        if (next.empty()) {
-            warn_(
-                layout_.place.say("the first row ends in a separator: it is taken to lack its last "
-                                  "reading, though it may have been cut off at the front"));
-        }
-        return shape_of(next, shape.separator).cells > shape.cells;
-    }
-
-    std::string width_fault(std::size_t count) const {
-        if (count < inputs_) {
-            return fmt::format("short row: it has {} of the plan's {} readings", count, inputs_);
-        }
-        return fmt::format("long row: it has {} numbers for the plan's {} readings, and {}", count,
-                           inputs_,
-                           named_ ? "no header says which they are. Add one, or give --columns"
-                                  : "the plan has no channel names to pick them by");
-    }
-
-    void read_labview_preamble(std::string_view row) {
-        if (starts_with(row, "LabVIEW Measurement") || starts_with(row, "***End_of_Header***")) {
-            layout_.style = named_ ? Style::labview : Style::plain;
-        } else if (starts_with(row, "Decimal_Separator")) {
-            layout_.decimal_mark = row.find('.') != std::string_view::npos ? '.' : ',';
-        } else if (starts_with(row, "Y_Unit_Label")) {
-            labview_units_ = row;
-        }
-    }
-
-    void take_labview_units() {
-        Header& header = layout_.header;
-        const Cells cells(labview_units_, header.separator);
-        for (std::size_t k = 0; k < inputs_; ++k) {
-            if (header.units[k].empty() && header.columns[k] > 0) {
-                header.units[k] = cells[header.columns[k]];
-            }
-        }
-    }
-
-    void adopt(Header header) {
-        if (!header.clash.empty()) {
-            layout_.place.fail(header.clash);
-        }
-        layout_.header = std::move(header);
-    }
-
-    bool start_at_this_row(Header header) {
-        above_.end_at_frame(warn_);
-        adopt(std::move(header));
-        rows_.put_back();
+    if (may_be_frame && options.header_line == 0 && settle_by_names(search)) {
         return true;
     }
-
-    RowReader& rows_;
-    const Warn& warn_;
-    FrameLayout layout_;
-    std::size_t inputs_;
-    bool named_;
-    Preamble above_;
-    std::string labview_units_;
-};
-
-} // namespace
-
-FrameLayout::FrameLayout(const std::vector<Sensor>& wanted)
-    : sensors(wanted), matcher(columns_of(wanted)) {}
-
-FrameLayout find_layout(RowReader& rows, const FrameRequest& request, const Warn& warn) {
-    std::vector<Sensor> sensors = request.sensors;
-    sensors.erase(std::remove_if(sensors.begin(), sensors.end(),
-                                 [](const Sensor& sensor) { return sensor.value.has_value(); }),
-                  sensors.end());
-    if (sensors.empty()) {
-        Place{rows.source().name()}.fail("there is no channel to read");
+    if (row.line < search.settings_until) {
+        return false;
     }
-    if (request.wired == Wired::as_logged) {
-        keep_logged(rows, sensors);
+    const bool live = search.rows.source().live();
+    const std::string text =
+        live ? without_line_noise(row.text, layout.matcher) : std::string(row.text);
+    Header header = layout.matcher.match(text);
+    const bool is_given = row.line == options.header_line;
+    const bool is_remark = !is_given && is_comment(row.text) && header.might_be_prose() &&
+                           2 * header.found < header.titles.size();
+    if (search.is_match(header) && !is_remark && (!search.is_given_start() || !may_be_frame)) {
+        return settle_by_header(search, std::move(header), text);
     }
-    FrameLayout layout = LayoutSearch(rows, sensors, warn).run(request.options.titles);
-    for (const std::size_t column : layout.passed) {
-        if (request.timed && layout.time_column == no_column &&
-            is_time_title(layout.header.titles[column])) {
+    if (by_position) {
+        return may_be_frame && settle_by_position(search);
+    }
+    if (is_given && layout.has_names()) {
+        layout.place.fail(layout.matcher.missing_columns(header) +
+                          ". --columns renames the columns");
+    }
+    if (live && header.found == 0 && is_only_noise(row.text)) {
+        if (!search.rows.noisy()) {
+            search.warn(layout.place.say("the line is garbled, and is left out"));
+        }
+        return false;
+    }
+    return examine_unnamed_row(search, std::move(header), may_be_frame);
+}
+
+void search_layout(LayoutSearch& search) {
+    FrameLayout& layout = search.layout;
+    const bool by_position =
+        std::all_of(layout.sensors.begin(), layout.sensors.end(),
+                    [](const Sensor& sensor) { return position_in(sensor.column) != no_column; });
+    std::string text;
+    for (Row& row = search.row;;) {
+        search.rows.keep();
+        search.row_start = search.rows.position();
+        if (!search.rows.next(row)) {
+            search.rows.source().require_plugged();
+            search.above.give_up();
+        }
+        search.above.check_length(row);
+        layout.place = search.rows.place(row);
+        if (!search.rows.source().live() && row.text.find('\0') != std::string_view::npos) {
+            refuse_binary(layout.place);
+        }
+        const BareLine bare = bare_line(row.text);
+        layout.stamped = !bare.stamp.empty();
+        row.text = text = bare.text;
+        if (is_blank(row.text)) {
+            if (row.line == layout.options.header_line) {
+                layout.place.fail(
+                    "the line is empty, so it is not the header that --header-line says");
+            }
+            continue;
+        }
+        if (row.line >= std::max<std::size_t>(search.settings_until, layout.options.header_line)) {
+            if (layout.options.header_line == 0 && !search.is_given_start()) {
+                refuse_foreign_format(row.text, layout.place);
+            }
+            if (examine_row(search, by_position || !layout.options.titles.empty())) {
+                return;
+            }
+        }
+        search.above.remember(row);
+    }
+}
+
+// Where the user wants only the sensors that the log has.
+void keep_logged_sensors(FrameLayout& layout) {
+    Header& header = layout.header;
+    std::size_t kept = 0;
+    for (std::size_t k = 0; k < layout.sensors.size(); ++k) {
+        if (header.columns[k] != no_column) {
+            std::swap(layout.sensors[kept], layout.sensors[k]);
+            std::swap(header.units[kept], header.units[k]);
+            header.columns[kept++] = header.columns[k];
+        }
+    }
+    layout.sensors.resize(kept);
+    header.columns.resize(kept);
+    header.units.resize(kept);
+    layout.matcher = HeaderMatcher(columns_of(layout.sensors, Wired::all));
+}
+
+// Settings above the header may state the columns' units and the decimal mark.
+void take_settings(FrameLayout& layout, const std::deque<HeldRow>& above) {
+    Header& header = layout.header;
+    for (auto row = above.rbegin(); row != above.rend(); ++row) {
+        const RowShape shape = shape_of(row->text, layout.missing);
+        if (shape.is_data() || (is_comment(row->text) && shape.numbers > 0) ||
+            starts_with(row->text, "##")) {
+            continue;
+        }
+        layout.preamble.insert(row->text);
+        layout.openings.emplace(opening_of(row->text));
+        const Cells cells(row->text, header.separator);
+        if (starts_with(row->text, "Decimal_Separator")) {
+            layout.decimal_mark = row->text.find('.') != std::string::npos ? '.' : ',';
+        } else if (!layout.is_named() && layout.reading_in[0] == no_column &&
+                   names_units(cells[0])) {
+            for (std::size_t k = 0; k < header.units.size(); ++k) {
+                if (header.units[k].empty() && !has_digit(cells[header.columns[k]])) {
+                    header.units[k] = cells[header.columns[k]];
+                }
+            }
+        }
+    }
+    layout.openings.erase("");
+}
+
+bool is_index_title(std::string_view title) {
+    static constexpr std::array<std::string_view, 7> names{"#",     "n",    "no",    "no.",
+                                                           "index", "scan", "record"};
+    return std::find(names.begin(), names.end(), lower_case(title)) != names.end();
+}
+
+void assign_columns(FrameLayout& layout) {
+    const std::vector<std::string>& titles = layout.header.titles;
+    layout.reading_in.assign(titles.size(), no_column);
+    layout.counts.assign(titles.size(), false);
+    for (std::size_t k = 0; k < layout.header.columns.size(); ++k) {
+        layout.reading_in[layout.header.columns[k]] = k;
+        layout.least_cells = std::max(layout.least_cells, layout.header.columns[k] + 1);
+    }
+    // ngspice and LabVIEW can put the time before every reading. Once is enough.
+    const bool repeats_time = layout.header.separator == ' ' || titles[0] == "X_Value";
+    for (std::size_t column = 0; column < titles.size(); ++column) {
+        const bool copy =
+            column > 0 && (layout.style == FrameLayout::Style::wrdata ||
+                           (repeats_time && !titles[0].empty() && titles[column] == titles[0]));
+        if (layout.reading_in[column] != no_column || copy) {
+            continue;
+        }
+        layout.passed.push_back(column);
+        const bool is_time = is_time_title(titles[column]);
+        layout.counts[column] = is_time || is_index_title(titles[column]);
+        // Of a date and a time of day, the second says more.
+        if (is_time && layout.timed &&
+            (layout.time_column == no_column || lower_case(titles[layout.time_column]) == "date")) {
             layout.time_column = column;
         }
     }
+    layout.usual_cells = titles.size();
+    while (layout.usual_cells > layout.least_cells &&
+           (layout.usual_cells > layout.titled_cells || titles[layout.usual_cells - 1].empty() ||
+            starts_with(lower_case(titles[layout.usual_cells - 1]), "comment"))) {
+        --layout.usual_cells;
+    }
+    layout.numbered = !layout.header_row.empty() &&
+                      std::all_of(titles.begin(), titles.end(),
+                                  [](const std::string& title) { return is_number(title); });
+}
+
+} // namespace
+
+FrameLayout::FrameLayout(std::vector<Sensor> wanted, LogOptions given, Wired wired)
+    : sensors(std::move(wanted)), options(std::move(given)), matcher(columns_of(sensors, wired)),
+      missing(options.missing) {}
+
+void LayoutSearch::adopt(Header header) {
+    if (!header.clash.empty()) {
+        layout.place.fail(header.clash + ". Name one by its position, as #3, or give --columns");
+    }
+    layout.header = std::move(header);
+}
+
+bool LayoutSearch::start_here(Header header) {
+    above.end_at_frame();
+    adopt(std::move(header));
+    layout.body_line = row.line;
+    rows.seek(row_start);
+    return true;
+}
+
+FrameLayout find_layout(RowReader& rows, const FrameRequest& request, const Warn& warn) {
+    std::vector<Sensor> sensors;
+    std::copy_if(request.sensors.begin(), request.sensors.end(), std::back_inserter(sensors),
+                 [](const Sensor& sensor) { return !sensor.value; });
+    if (sensors.empty()) {
+        Place{rows.source().name()}.fail("there is no channel to read");
+    }
+    FrameLayout layout(std::move(sensors), request.options, request.wired);
+    layout.lenient = rows.source().live();
+    layout.timed = request.timed;
+    check_log_options(layout);
+    LayoutSearch search(rows, layout, request.wired, warn);
+    search_layout(search);
+    rows.release();
+    if (request.wired == Wired::as_logged) {
+        keep_logged_sensors(layout);
+    }
+    assign_columns(layout);
+    take_settings(layout, search.above.rows());
+    if (!layout.is_named()) {
+        rows.join_quoted_lines(layout.header.separator);
+    }
     return layout;
+}
+
+std::string_view opening_of(std::string_view line) {
+    return trim(line.substr(0, line.find_first_of("0123456789,;\t|:=")));
 }
 
 } // namespace diracflow::io

@@ -9,16 +9,15 @@ namespace diracflow::io {
 
 struct LogReader::State {
     State(std::unique_ptr<Source> from, const FrameRequest& request, const Warn& warn)
-        : source(std::move(from)), rows(*source), layout(find_layout(rows, request, warn)),
-          learned(initial_state(layout, warn)), parser(layout), warn_of_log(warn),
-          warn_of_row(few_warnings(warn)), currents(layout) {
-        rows.join_quoted_lines(layout.header.separator);
-    }
+        : source(std::move(from)), rows(*source, warn), layout(find_layout(rows, request, warn)),
+          learned(initial_state(layout, warn)), blocks(rows, layout), parser(layout),
+          warn_of_log(warn), warn_of_row(few_warnings(warn)), currents(layout) {}
 
     std::unique_ptr<Source> source;
     RowReader rows;
     FrameLayout layout;
     ParserState learned;
+    BlockReader blocks;
     FrameParser parser;
     Warn warn_of_log;
     Warn warn_of_row;
@@ -53,10 +52,13 @@ const std::vector<Sensor>& LogReader::sensors() const {
 
 const FrameBlock* LogReader::next() {
     State& state = *state_;
-    while (state.text.read(state.rows, frames_per_block(sensors().size()))) {
+    while (state.blocks.read(state.text, frames_per_block(sensors().size()))) {
         state.parser.parse(state.text, state.learned, state.block);
         for (const std::string& message : state.block.warnings) {
             state.warn_of_row(message);
+        }
+        for (const std::string& message : state.block.notes) {
+            state.warn_of_log(message);
         }
         if (!state.block.error.empty()) {
             throw Error(state.block.error);
@@ -67,6 +69,10 @@ const FrameBlock* LogReader::next() {
             return &state.block;
         }
     }
+    if (state.source->unplugged()) {
+        state.warn_of_log(Place{name()}.say("the port has gone, so the log ends here"));
+    }
+    require_frames(state.learned, state.layout);
     if (!state.learned.started) {
         Place{name()}.fail("there are no frames");
     }

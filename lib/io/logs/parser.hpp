@@ -1,32 +1,34 @@
 // Turns blocks of rows into blocks of frames. Each thread has a parser of its own.
 #pragma once
 
+#include "io/logs/body_shape.hpp"
 #include "io/logs/frame_block.hpp"
-#include "io/logs/labels.hpp"
-#include "io/logs/layout.hpp"
 #include "io/logs/row_block.hpp"
 #include "io/logs/units.hpp"
-#include "io/tables/cells.hpp"
 #include "io/tables/numbers.hpp"
 
 namespace diracflow::io {
 
 // What a parser has learned from the rows so far.
 struct ParserState {
+    // What the last row that was not blank was.
+    enum class After { heading, frame, text, page_break };
+
     NumberReader numbers;
     ReadingUnits units;
+    BodyShape body;
     std::set<std::string, std::less<>> annotations; // rows between the header and the frames
-    bool started = false;                           // a frame has been read
+    std::set<std::string> noted;                    // the subjects of the notes so far
+    std::string other_header; // about a header with other columns, until the log's own comes again
+    bool other_header_told = false;
+    After after = After::heading;
+    bool started = false;  // a frame has been read
+    bool has_rows = false; // that are neither frames nor part of the header
+    bool new_run = false;  // starts with the next frame
     int marked_frames = 0; // of a live stream, with its decimal mark; up to 2
-    bool warned_of_mark = false;
-    bool warned_of_label = false;
 
-    // For two states of one log. The units change only along with the annotations.
-    bool differs_from(const ParserState& other) const {
-        return !numbers.knows_as_much_as(other.numbers) ||
-               annotations.size() != other.annotations.size() || started != other.started ||
-               warned_of_mark != other.warned_of_mark || warned_of_label != other.warned_of_label;
-    }
+    // For two states of one log.
+    bool differs_from(const ParserState& other) const;
 };
 
 class FrameParser {
@@ -37,23 +39,43 @@ public:
     void parse(const RowBlock& rows, ParserState& state, FrameBlock& block);
 
 private:
-    void parse_row();
-    bool is_aside();
-    bool is_heading();
-    bool is_annotation() const;
-    bool is_spoiled_header() const;
-    bool has_frame_shape();
-    void pass_comment();
+    // parser.cpp: frames.
+    void parse_row(const RowBlock& rows, std::size_t k);
+    std::string read_readings(double* readings);
+    std::string reading_fault(std::size_t reading, const std::string& cause) const;
     bool read_with_other_mark(double* readings);
     void count_mark();
-    std::string read_readings(double* readings);
-    std::string arrange_by_label();
-    std::string_view cell(std::size_t column) const;
+    std::string arrange_by_name();
+    void accept_frame(double* readings);
     void add_frame(bool garbled);
-    void take_annotation();
+    void warn_if_cut(const RowBlock& rows, std::size_t k);
+
+    // other_rows.cpp: all else.
+    bool pass_aside();
+    void pass_other_row(const std::string& fault, double* readings);
+    bool pass_header();
+    bool pass_unit_row();
+    void pass_annotation();
+    void pass_comment();
+    void pass_text(bool is_known);
+    void pass_bad_row(const std::string& fault, double* readings);
+    void start_run();
+    void leave_columns(const std::string& cause);
+    void refuse_other_columns();
+    bool is_spoiled_header() const;
+    bool is_numbered_header() const;
+    bool is_other_header(const Header& names) const;
+    bool is_damaged_frame() const;
+    bool has_a_reading() const;
+
+    std::string_view cell(std::size_t column) const {
+        return layout_.is_named() ? by_name_[column] : cells_[column];
+    }
     std::vector<std::string> reading_cells() const;
-    void warn(const std::string& cause);
     Place place() const { return {layout_.place.file, row_.line}; }
+    void warn(const std::string& cause) { block_->warnings.push_back(place().say(cause)); }
+    void note(const std::string& subject, const std::string& cause);
+    Warn noter() const;
 
     const FrameLayout& layout_;
     ParserState* state_ = nullptr;
@@ -61,12 +83,16 @@ private:
     Row row_;
     std::string_view stamp_;
     Cells cells_;
-    LabelledCells pairs_;
-    std::vector<std::string_view> by_label_;
-    std::unordered_map<std::string_view, std::size_t> label_columns_;
+    NamedValues pairs_;
+    std::vector<std::string_view> by_name_;
+    std::unordered_map<std::string_view, std::size_t> name_columns_;
+    std::vector<std::string_view> value_units_; // for each reading
 };
 
 // The state before the first row.
 ParserState initial_state(const FrameLayout& layout, const Warn& warn);
+
+// At the end of a log. Throws Error if it had rows and none was a frame.
+void require_frames(const ParserState& state, const FrameLayout& layout);
 
 } // namespace diracflow::io

@@ -18,6 +18,10 @@ constexpr double seconds_a_day = 86400;
 // step, and a coarse clock may too.
 constexpr double gap_ratio = 3;
 
+// A column that keeps going back after a few frames holds no time: its T may be a temperature.
+constexpr std::size_t shortest_run = 8;
+constexpr std::size_t most_short_runs = 4;
+
 // Takes digits off the front of the text. -1 if there are none.
 int take_whole_number(std::string_view& text) {
     int value = -1;
@@ -74,7 +78,7 @@ double seconds_of(std::string_view clock) {
 bool is_time_title(std::string_view title) {
     static constexpr std::array<std::string_view, 16> names{
         "t",      "ts",     "s",  "sec",  "secs", "second", "seconds", "ms",
-        "millis", "micros", "us", "date", "zeit", "x",      "x_value", "elapsed"};
+        "millis", "micros", "us", "date", "zeit", "x-axis", "x_value", "elapsed"};
     const std::string name = lower_case(title);
     const std::string_view word = trim(std::string_view(name).substr(0, name.find_first_of("([/")));
     return name.find("time") != std::string::npos || starts_with(name, "t_") ||
@@ -97,7 +101,7 @@ void Timeline::mark(FrameBlock& block) {
             last_ = no_time;
         }
         // A lost frame takes its turn, so it leaves no gap.
-        if (frame.garbled && count_ > 0) {
+        if (frame.garbled) {
             last_ = no_time;
         }
         const Break step = std::isnan(frame.time) ? Break::none : step_to(frame.time);
@@ -110,13 +114,17 @@ void Timeline::mark(FrameBlock& block) {
 Break Timeline::step_to(double time) {
     const double before = std::exchange(last_, time);
     const double usual = *std::max_element(steps_.begin(), steps_.end());
+    ++since_back_;
     double step = time - before;
     // A clock with no date, at midnight.
     if (before < seconds_a_day && step < 0 && step + seconds_a_day <= gap_ratio * usual) {
         step += seconds_a_day;
     }
     if (!(step > 0)) {
-        return step < 0 ? Break::run : Break::none;
+        if (step < 0) {
+            short_runs_ = std::exchange(since_back_, 0) < shortest_run ? short_runs_ + 1 : 0;
+        }
+        return step < 0 && short_runs_ < most_short_runs ? Break::run : Break::none;
     }
     const bool is_long = count_ > 0 && step > gap_ratio * usual;
     // Two long steps in a row are a change of rate.
@@ -124,7 +132,7 @@ Break Timeline::step_to(double time) {
         steps_[count_++ % steps_.size()] = step;
     }
     after_gap_ = is_long;
-    return is_long ? Break::gap : Break::none;
+    return is_long && short_runs_ < most_short_runs ? Break::gap : Break::none;
 }
 
 } // namespace diracflow::io

@@ -25,6 +25,8 @@ private:
     double last_ = std::numeric_limits<double>::quiet_NaN();
     std::array<double, 32> steps_{}; // the latest that are neither 0 nor a gap
     std::size_t count_ = 0;
+    std::size_t since_back_ = 0; // frames since the time last went back
+    std::size_t short_runs_ = 0; // in a row
     bool after_gap_ = false;
     bool begun_ = false;
 };

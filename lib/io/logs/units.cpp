@@ -13,7 +13,26 @@ std::string title_and_unit(const FrameLayout& layout, std::size_t reading,
     return std::string(split_title(title).name) + " in " + excerpt(unit);
 }
 
+bool is_as_logged(const Sensor& sensor) {
+    return sensor.gain != 1 || sensor.offset != 0;
+}
+
+// A meter may change its range from value to value, but not from volts to amperes.
+bool are_of_one_kind(std::string_view unit, std::string_view first) {
+    const auto is_volts = [](std::string_view text) {
+        return text.find_first_of("vV") != std::string_view::npos;
+    };
+    return unit == first ||
+           (unit_exponent(unit) && unit_exponent(first) && is_volts(unit) == is_volts(first));
+}
+
 } // namespace
+
+bool names_units(std::string_view label) {
+    const std::string words = lower_case(label);
+    return words.find("unit") != std::string::npos && words.find("horiz") == std::string::npos &&
+           words.find("time") == std::string::npos && words[0] != 'x';
+}
 
 void ReadingUnits::take(const std::vector<std::string>& units, const FrameLayout& layout,
                         const Place& place, const Warn& warn) {
@@ -21,9 +40,10 @@ void ReadingUnits::take(const std::vector<std::string>& units, const FrameLayout
     std::vector<std::string> calibrated;
     std::vector<std::string> unknown;
     exponents_.resize(units.size());
+    first_.resize(units.size());
     converted_.clear();
     for (std::size_t k = 0; k < units.size(); ++k) {
-        const bool as_logged = layout.sensors[k].gain != 1 || layout.sensors[k].offset != 0;
+        const bool as_logged = is_as_logged(layout.sensors[k]);
         const std::optional<int> exponent = unit_exponent(units[k]);
         exponents_[k] = exponent.value_or(exponents_[k]);
         if (exponents_[k] != 0 && !as_logged) {
@@ -51,7 +71,7 @@ void ReadingUnits::check(const std::vector<std::string>& units, const FrameLayou
     for (std::size_t k = 0; k < units.size(); ++k) {
         if (unit_exponent(units[k]).value_or(exponents_[k]) != exponents_[k]) {
             place.fail("a unit changes here, to " + title_and_unit(layout, k, units[k]) +
-                       ": split the log at this line");
+                       ": split the log at this line, or start at its header with --header-line N");
         }
     }
 }
@@ -60,6 +80,53 @@ void ReadingUnits::convert(double* readings) const {
     for (const std::size_t k : converted_) {
         readings[k] = times_power_of_ten(readings[k], exponents_[k]);
     }
+}
+
+std::size_t ReadingUnits::misfit(const double* readings, const std::vector<std::string_view>& units,
+                                 bool is_first) const {
+    for (std::size_t k = 0; k < units.size(); ++k) {
+        if (std::isnan(readings[k]) || (units[k].empty() && readings[k] == 0)) {
+            continue;
+        }
+        if (first_[k] ? !are_of_one_kind(units[k], *first_[k])
+                      : !is_first && !units[k].empty() && !unit_exponent(units[k])) {
+            return k;
+        }
+    }
+    return no_column;
+}
+
+void ReadingUnits::convert(double* readings, const std::vector<std::string_view>& units,
+                           const FrameLayout& layout, const Place& place, const Warn& warn) {
+    std::vector<std::string> fresh;
+    for (std::size_t k = 0; k < units.size(); ++k) {
+        if (first_[k] || std::isnan(readings[k]) || (units[k].empty() && readings[k] == 0)) {
+            continue;
+        }
+        first_[k] = units[k];
+        if (!units[k].empty()) {
+            fresh.resize(units.size());
+            fresh[k] = units[k];
+        }
+    }
+    if (!fresh.empty()) {
+        take(fresh, layout, place, warn);
+        on_values_ = true;
+    }
+    if (!on_values_) {
+        convert(readings);
+        return;
+    }
+    for (std::size_t k = 0; k < units.size(); ++k) {
+        const int wanted = is_as_logged(layout.sensors[k]) ? exponents_[k] : 0;
+        readings[k] = times_power_of_ten(readings[k],
+                                         unit_exponent(units[k]).value_or(exponents_[k]) - wanted);
+    }
+}
+
+std::string_view ReadingUnits::first_unit(std::size_t reading) const {
+    const std::optional<std::string>& unit = first_[reading];
+    return unit ? std::string_view(*unit) : std::string_view();
 }
 
 } // namespace diracflow::io

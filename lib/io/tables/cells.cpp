@@ -12,7 +12,7 @@ namespace {
 constexpr std::string_view no_break_space = "\u00A0";
 
 bool is_padding(char c) {
-    return c == ' ' || c == '\t' || c == '\x1A';
+    return c == ' ' || c == '\t' || c == '\x1A' || c == '\f';
 }
 
 // Walks along a row. A quote counts only at the start of a cell, so `5" pipe` is plain text.
@@ -144,6 +144,7 @@ std::string excerpt(std::string_view text) {
 
 void Cells::split(std::string_view row, char separator) {
     cells_.clear();
+    quoted_.clear();
     unescaped_.clear();
     fault_.clear();
     for (CellScanner scanner(row, separator); !scanner.done();) {
@@ -155,8 +156,30 @@ void Cells::split(std::string_view row, char separator) {
         if (cell.unclosed) {
             fault_ = "a quote is never closed";
         }
+        if (cell.quoted) {
+            quoted_.push_back(cells_.size());
+        }
         cells_.push_back(cell.quoted ? trim(unescape(cell.text, row.size())) : cell.text);
     }
+}
+
+void Cells::join_where(bool (*belong)(std::string_view, std::string_view)) {
+    std::vector<std::size_t> quoted;
+    std::size_t kept = 0;
+    for (std::size_t k = 0; k < cells_.size(); ++k) {
+        const std::string_view cell = cells_[k];
+        if (std::binary_search(quoted_.begin(), quoted_.end(), k)) {
+            quoted.push_back(kept);
+        } else if (kept > 0 && (quoted.empty() || quoted.back() != kept - 1) &&
+                   belong(cells_[kept - 1], cell)) {
+            const char* first = cells_[kept - 1].data();
+            cells_[kept - 1] = {first, static_cast<std::size_t>(cell.data() - first) + cell.size()};
+            continue;
+        }
+        cells_[kept++] = cell;
+    }
+    cells_.resize(kept);
+    quoted_ = std::move(quoted);
 }
 
 std::string_view Cells::unescape(std::string_view quoted, std::size_t row_size) {

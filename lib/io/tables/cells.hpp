@@ -11,7 +11,7 @@ namespace diracflow::io {
 // In the order in which they are tried. ' ' stands for any run of spaces and tabs.
 inline constexpr std::array<char, 5> separators{',', ';', '\t', '|', ' '};
 
-// Without spaces, tabs, no-break spaces and DOS end-of-file marks at either end.
+// Without spaces, tabs, no-break spaces, form feeds and DOS end-of-file marks at either end.
 std::string_view trim(std::string_view text);
 
 bool starts_with(std::string_view text, std::string_view start);
@@ -41,6 +41,8 @@ public:
     Cells& operator=(const Cells&) = delete;
 
     void split(std::string_view row, char separator);
+    // Makes one cell of each two neighbours that belong together, unless one of them is quoted.
+    void join_where(bool (*belong)(std::string_view left, std::string_view right));
 
     // Why the row could not be split; empty if it could.
     const std::string& fault() const { return fault_; }
@@ -61,6 +63,7 @@ private:
     std::string_view unescape(std::string_view quoted, std::size_t row_size);
 
     std::vector<std::string_view> cells_;
+    std::vector<std::size_t> quoted_; // indices, rising
     std::string unescaped_;
     std::string fault_;
 };

@@ -183,12 +183,15 @@ bool is_number(std::string_view cell) {
 }
 
 bool means_no_reading(std::string_view cell) {
-    static constexpr std::array<std::string_view, 25> words{
+    static constexpr std::array<std::string_view, 26> words{
         "",       "-",      "--",      "ovf",     "\u221E", "na",       "n/a",
         "null",   "none",   "ol",      "ovld",    "over",   "overload", "overflow",
         "#n/a",   "#nv",    "#div/0!", "#value!", "#num!",  "#ref!",    "#name?",
-        "#null!", "1.#inf", "1.#ind",  "1.#qnan"};
-    return cell.size() < 12 && is_among(lower_case(without_sign(cell)), words);
+        "#null!", "1.#inf", "1.#ind",  "1.#qnan", "burnout"};
+    // A recorder fills the field with a sign when the input is out of range.
+    const bool is_fill = cell.size() > 2 && (cell[0] == '+' || cell[0] == '-') &&
+                         cell.find_first_not_of(cell[0]) == std::string_view::npos;
+    return is_fill || (cell.size() < 12 && is_among(lower_case(without_sign(cell)), words));
 }
 
 std::optional<int> unit_exponent(std::string_view unit) {
@@ -224,14 +227,30 @@ double times_power_of_ten(double value, int exponent) {
     return exponent < 0 ? value / power : value * power;
 }
 
+Quantity split_quantity(std::string_view cell) {
+    constexpr std::size_t longest_unit = 12;
+    const std::string_view numeral = cell.substr(0, numeral_length(cell));
+    const std::string_view unit = trim(cell.substr(numeral.size()));
+    // A bare prefix, as in 10m, is a multiplier; 0xFF is one number.
+    const bool is_unit = !unit.empty() && unit.size() <= longest_unit && !has_digit(unit) &&
+                         unit.find_first_of(" \t\"#:;=?)") == std::string_view::npos &&
+                         !prefix_exponent(unit) && unit != "M" && unit[0] != 'x' && unit[0] != 'X';
+    return is_unit && has_digit(numeral) && is_number(numeral) ? Quantity{numeral, unit}
+                                                               : Quantity{cell, {}};
+}
+
 Title split_title(std::string_view title) {
     if (title.empty() || (title.back() != ')' && title.back() != ']')) {
         return {title, {}};
     }
     const std::size_t open = title.rfind(title.back() == ')' ? '(' : '[');
     const std::string_view name = trim(title.substr(0, open));
-    // The brackets of v(a), f(a>b>c) and @R1[i] are part of the name.
-    const bool is_channel = open == 1 || title[0] == '@';
+    // The brackets of v(a), f(a>b>c), i(R1)+i(R2) and @R1[i] are part of the name.
+    const std::string_view before = trim(name.substr(0, name.size() - 1));
+    const bool ends_sum = open == name.size() &&
+                          (ends_with(before, "+") || ends_with(before, "-")) &&
+                          before.find(')') != std::string_view::npos;
+    const bool is_channel = open == 1 || ends_sum || title[0] == '@';
     if (open == std::string_view::npos || name.empty() || is_channel) {
         return {title, {}};
     }

@@ -28,6 +28,7 @@ public:
     std::string fault(std::string_view cell) const;
     // Whether every mark so far might be a thousands separator, as in 1,234.
     bool in_doubt() const { return mark_ != 0 && !certain_; }
+    bool has_mark() const { return mark_ != 0; }
     bool knows_as_much_as(const NumberReader& other) const {
         return mark_ == other.mark_ && certain_ == other.certain_;
     }
@@ -54,6 +55,14 @@ bool means_no_reading(std::string_view cell);
 std::optional<int> unit_exponent(std::string_view unit);
 
 double times_power_of_ten(double value, int exponent);
+
+// A number with a unit after it, as "1.5 mV" or "+1.5E+00VDC". The unit need not be a known one. If
+// the cell is not of that form, all of it is the numeral.
+struct Quantity {
+    std::string_view numeral;
+    std::string_view unit;
+};
+Quantity split_quantity(std::string_view cell);
 
 // A column's title, split before a last part in brackets: "v(top) [mV]" or "101 (VDC)".
 struct Title {

@@ -1,6 +1,5 @@
 #include "io/limits.hpp"
-#include "io/logs/recording.hpp"
-#include "io/table_spellings.hpp"
+#include "io/logs/read_log.hpp"
 #include "support/sandbox.hpp"
 
 #include <doctest/doctest.h>
@@ -12,34 +11,6 @@ namespace {
 
 const char* const log_header = "v(b),i(R1),i(V1)\n";
 const char* const log_frames = "1.5,0.25,-2\n3.125,0.5,-4\n";
-
-std::vector<Sensor> log_sensors(const std::vector<std::string>& columns = {}) {
-    std::vector<Sensor> sensors = io::sensors_on({"v(b)", "i(R1)", "i(V1)"});
-    for (std::size_t k = 0; k < columns.size(); ++k) {
-        sensors[k].column = columns[k];
-    }
-    return sensors;
-}
-
-struct LogResult {
-    std::string frames; // as a clean table with no header, or the error
-    std::string warnings;
-};
-
-LogResult read_log(const std::string& bytes, bool live = false,
-                   const std::vector<Sensor>& sensors = log_sensors()) {
-    WarningLog log;
-    std::string frames;
-    try {
-        for (const auto& frame :
-             io::parse_recording(bytes, "log", sensors, log.warn, live).frames) {
-            frames += io::number_row(frame);
-        }
-    } catch (const Error& error) {
-        frames = error.what();
-    }
-    return {frames, log.text};
-}
 
 void check_log(const std::string& bytes, const std::vector<Sensor>& sensors = log_sensors(),
                const std::string& expected = log_frames) {

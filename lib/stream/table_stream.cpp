@@ -1,0 +1,149 @@
+// A log in, a table of estimates out.
+#include "io/few_warnings.hpp"
+#include "io/logs/constant_currents.hpp"
+#include "io/logs/parser.hpp"
+#include "io/logs/timeline.hpp"
+#include "io/tables/table_writer.hpp"
+#include "stream/filtering_worker.hpp"
+#include "stream/result_columns.hpp"
+
+namespace diracflow::io {
+namespace {
+
+struct TableInput {
+    BlockReader blocks;
+    const FrameLayout& layout;
+    ParserState state; // after the last block that was written
+    Warn warn_of_restart;
+    ConstantCurrents currents{layout};
+    Timeline timeline{};
+};
+
+template <class Sample>
+class TableWorker : public FilteringWorker<Sample> {
+    using FilteringWorker<Sample>::stream_;
+    using FilteringWorker<Sample>::block_;
+
+public:
+    TableWorker(Stream& stream, TableInput& input)
+        : FilteringWorker<Sample>(stream), input_(input), parser_(input.layout),
+          before_(input.state), columns_{stream.facts, stream.options.diagnostics,
+                                         stream.options.drops()} {}
+
+    bool read() override { return input_.blocks.read(rows_, stream_.block_frames); }
+
+    void work() override {
+        after_ = before_;
+        parser_.parse(rows_, after_, frames_);
+        block_.in.assign(frames_.readings.begin(), frames_.readings.end());
+        mark_restarts();
+        this->filter();
+        print();
+    }
+
+    void write() override {
+        // Had the blocks been read one by one, this one would have started from what the last one
+        // learned. That is seldom news, and then it is read again.
+        if (before_.differs_from(input_.state)) {
+            before_ = input_.state;
+            work();
+        }
+        input_.state = before_ = after_;
+        input_.currents.watch(frames_);
+        stream_.emit(text_);
+        for (const std::string& warning : frames_.warnings) {
+            stream_.warn_of_frame(warning);
+        }
+        for (const std::string& note : frames_.notes) {
+            stream_.warn(note);
+        }
+        for (std::size_t k = 0; k < frames_.frames.size(); ++k) {
+            count_row(k);
+        }
+        stream_.show_progress();
+        if (!frames_.error.empty()) {
+            throw Error(frames_.error);
+        }
+    }
+
+private:
+    // With a plan that tracks there is one worker, so blocks come here once each, and in order.
+    void mark_restarts() {
+        block_.restarts.clear();
+        if (!stream_.facts.tracks) {
+            return;
+        }
+        input_.timeline.mark(frames_);
+        for (std::size_t k = 0; k < frames_.frames.size(); ++k) {
+            const FrameBlock::Frame& frame = frames_.frames[k];
+            if (frame.before != Break::none) {
+                block_.restarts.push_back(k);
+                input_.warn_of_restart(Place{stream_.source.name(), frame.line}.say(
+                    std::string(frame.before == Break::run ? "a new run starts"
+                                                           : "there is a gap in time") +
+                    " here, so tracking restarts"));
+            }
+        }
+    }
+
+    void count_row(std::size_t k) {
+        if (frames_.frames[k].garbled) {
+            ++stream_.tally.frames;
+            ++stream_.tally.unreadable;
+        } else {
+            this->count(k, frames_.frames[k].line);
+        }
+    }
+
+    void print() {
+        const std::size_t outputs = stream_.facts.info.outputs;
+        text_.clear();
+        std::size_t passed = 0;
+        for (std::size_t k = 0; k < frames_.frames.size(); ++k) {
+            const FrameBlock::Frame& frame = frames_.frames[k];
+            text_.append(frames_.passed, passed, frame.passed_end - passed);
+            passed = frame.passed_end;
+            if (frame.garbled) {
+                std::fill_n(block_.result(k), outputs, std::numeric_limits<Sample>::quiet_NaN());
+            }
+            append_numbers(text_, block_.result(k), outputs);
+            if (columns_.diagnostics) {
+                columns_.append_diagnostics(text_, block_.statuses[k],
+                                            frame.garbled ? nullptr : &block_.health[k]);
+            }
+            text_ += '\n';
+        }
+    }
+
+    TableInput& input_;
+    FrameParser parser_;
+    ParserState before_;
+    ParserState after_;
+    ResultColumns columns_;
+    RowBlock rows_;
+    FrameBlock frames_;
+    std::string text_;
+};
+
+} // namespace
+
+void filter_table(Stream& stream) {
+    const StreamOptions& options = stream.options;
+    RowReader rows(stream.source, stream.warn);
+    FrameLayout layout = find_layout(
+        rows, {stream.facts.sensors, options.log, Wired::all, stream.facts.tracks}, stream.warn);
+    layout.lenient = layout.lenient && !options.strict;
+    TableInput input{
+        {rows, layout}, layout, initial_state(layout, stream.warn), few_warnings(stream.warn)};
+    stream.emit(ResultColumns{stream.facts, options.diagnostics, options.drops()}.header(layout));
+    run_workers<TableWorker>(stream, input);
+    if (!stream.source.unplugged()) {
+        require_frames(input.state, layout);
+    }
+    if (!layout.passed.empty()) {
+        rows.decoder().warn_of_code_page(stream.source.name(), stream.warn);
+    }
+    input.currents.report(stream.warn);
+}
+
+} // namespace diracflow::io
