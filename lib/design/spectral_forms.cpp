@@ -35,7 +35,7 @@ SparseRows rows_in_order(const SparseRows& matrix, const Order& order) {
 }
 
 // Takes (x, A y) on a sector's near cells and returns (dx, w), for the correction (dx, A'w).
-struct Core {
+struct SectorCore {
     Order order; // in which it wants the cells; empty for their own
     std::function<ViewPair(const ViewPair&)> apply;
 };
@@ -43,7 +43,7 @@ struct Core {
 // The filter on a whole frame, given as nodes, edges and faces.
 std::vector<View> filter_frame(SpectralModel& model, StageBuilder& builder,
                                const std::vector<View>& values,
-                               const std::function<Core(const SectorView&)>& core_of) {
+                               const std::function<SectorCore(const SectorView&)>& core_of) {
     std::vector<View> frame;
     std::vector<View> sums;
     for (const int degree : {0, 1, 2}) {
@@ -55,7 +55,7 @@ std::vector<View> filter_frame(SpectralModel& model, StageBuilder& builder,
         sums.push_back(gain == 0 ? View() : builder.scaled(frame.back(), Numbers(count, gain)));
     }
     for (const SectorView& view : model.sectors) {
-        Core core = core_of(view);
+        SectorCore core = core_of(view);
         if (core.order.empty()) {
             core.order.resize(view.map.n_rows);
             std::iota(core.order.begin(), core.order.end(), 0U);
@@ -150,9 +150,9 @@ ViewPair through_half_basis(SpectralModel& model, StageBuilder& builder, const S
 std::vector<View> half_basis_frame(SpectralModel& model, StageBuilder& builder,
                                    const std::vector<View>& values, bool sketch) {
     return filter_frame(model, builder, values, [&](const SectorView& view) {
-        return Core{{}, [&](const ViewPair& sources) {
-                        return through_half_basis(model, builder, view, sources, sketch);
-                    }};
+        return SectorCore{{}, [&](const ViewPair& sources) {
+                              return through_half_basis(model, builder, view, sources, sketch);
+                          }};
     });
 }
 
@@ -246,9 +246,9 @@ void build_chebyshev(SpectralModel& model, StageBuilder& builder) {
                 matrix = std::move(tighter);
             }
         }
-        return Core{order, [&builder, &terms, matrix](const ViewPair& sources) {
-                        return builder.chebyshev(matrix, terms, sources);
-                    }};
+        return SectorCore{order, [&builder, &terms, matrix](const ViewPair& sources) {
+                              return builder.chebyshev(matrix, terms, sources);
+                          }};
     };
     const std::vector<View> values = take_values(builder, model.problem, true);
     give_outputs(builder, model.problem, values, filter_frame(model, builder, values, core_of));

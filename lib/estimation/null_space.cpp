@@ -12,14 +12,14 @@ namespace diracflow {
 // In the L D L' factor of a semidefinite matrix plus a small shift, the pivot of a dependent column
 // is proportional to the shift and the others hardly move. So no pivot is held against a threshold.
 ColumnSplit split_columns(const Eigen::SparseMatrix<double>& gram) {
-    constexpr double shift = 1e-12; // several thousand times the rounding of a pivot
+    constexpr double small_shift = 1e-12; // several thousand times the rounding of a pivot
     Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factor;
     std::array<Eigen::VectorXd, 2> pivots;
     if (gram.cols() != 0) {
         factor.analyzePattern(gram);
     }
     for (std::size_t k = 0; k < 2 && gram.cols() != 0; ++k) {
-        const double size = k == 0 ? shift : 4 * shift;
+        const double size = k == 0 ? small_shift : 4 * small_shift;
         factor.setShift(size, 1 + size).factorize(gram);
         if (factor.info() != Eigen::Success) {
             throw Error("the network's equations are singular in double precision");

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace diracflow {
@@ -244,11 +245,13 @@ Response response_of(const DesignOptions& options) {
         throw OptionError(std::string(filter.name) + " has no fixed response on D");
     }
     const double kernel = filter.kernel_gain;
-    return {[&filter, kernel, options = parameters_only(options)](int sector, double singular) {
-                return acts_on(options, sector) ? filter.pair(options, sector, singular)
-                                                : PairGain{kernel, 0, kernel};
-            },
-            kernel, kernel, kernel};
+    const std::array acts{acts_on(options, 1), acts_on(options, 2)};
+    return {
+        [&filter, kernel, acts, options = parameters_only(options)](int sector, double singular) {
+            return acts.at(sector - 1) ? filter.pair(options, sector, singular)
+                                       : PairGain{kernel, 0, kernel};
+        },
+        kernel, kernel, kernel};
 }
 
 Response learned_response(const DesignOptions& options, double first_center, double second_center) {
