@@ -1,10 +1,9 @@
-// Union-find over a network's nodes, with ground as the last element.
+// Union-find over a network's nodes. Any larger index, as ground's is, means one more element.
 #pragma once
-
-#include <diracflow/design/network.hpp>
 
 #include <algorithm>
 #include <numeric>
+#include <vector>
 
 namespace diracflow {
 
