@@ -1,311 +1,345 @@
-// Gauss-Newton on t = log(conductance / nominal), with each frame's state eliminated:
-//     minimize  sum over frames of |(I - H(t)) y|^2  +  |t|^2 / spread^2
-// A change dt in a resistor that carries i is an extra current i dt along it. With T the effect of
-// such currents on the readings, the normal matrix is (T' (I - H) T) o (sum of i i'), elementwise.
 #include "analysis/calibration.hpp"
 
+#include "analysis/calibration_errors.hpp"
 #include "analysis/diagnosis.hpp"
-#include "analysis/disturbances.hpp"
-#include "analysis/residuals.hpp"
-#include "spectral/response.hpp"
+#include "analysis/fault_search.hpp"
+#include "base/random.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/core.h>
 
 namespace diracflow {
 namespace {
 
-constexpr int most_calibration_steps = 60;
-constexpr double longest_step = 0.5; // in t: the problem is linear only over a modest range
+constexpr std::size_t fewest_frames_to_split = 10;
+constexpr std::size_t fewest_frames_for_sigmas = 10;
+// More frames than this share that stand out are no glitches: something changed.
+constexpr double most_outlier_share = 0.05;
+// A recording at rest varies by no more than this many sigmas.
+constexpr double most_motion_at_rest = 3;
+// Gains are loose if the recording leaves more than this share of them to the tolerance, and
+// needless if without them the residuals grow by less than a tenth.
+constexpr double most_free_gain_share = 0.25;
+constexpr double needless_gain_misfit = 1.21;
 
-std::size_t frame_budget(std::size_t inputs) {
-    // The signal's modes cost the cube of the smaller of the two counts.
-    return inputs > 1500 ? 1500 : 5'000'000 / inputs;
+Wiring calibration_wiring(const Network& network, DesignOptions options,
+                          const CalibrationOptions& what) {
+    options.filter = calibration_filter(network, options);
+    for (std::optional<double>* sigma :
+         {&options.sigma_node, &options.sigma_edge, &options.sigma_face}) {
+        *sigma = what.sigmas ? sigma->value_or(unknown_sigma) : *sigma;
+    }
+    return wire(network, options);
 }
 
-// The standard deviation of t, for values spread evenly over the tolerance.
-double spread_of(double tolerance) {
-    return std::log1p(tolerance) / std::sqrt(3.0);
-}
-
-arma::uvec resistor_edges(const Network& network) {
-    std::vector<arma::uword> edges;
-    for (std::size_t k = 0; k < network.edges().size(); ++k) {
-        if (network.edges()[k].weight != short_circuit) {
-            edges.push_back(k);
-        }
-    }
-    return edges;
-}
-
-// Wilson and Hilferty: chi-square's quantile at z standard deviations of a normal.
-arma::rowvec chi2_quantile(const arma::rowvec& dof, double z) {
-    const arma::rowvec variance = 2 / (9 * dof);
-    return dof % arma::pow(1 - variance + z * arma::sqrt(variance), 3);
-}
-
-double median_misfit(const Explanation& fit) {
-    return arma::median(fit.chi2 / chi2_quantile(fit.dof, 0));
-}
-
-// The information in a sensor that is heard in a share p of the frames is that of sigma / sqrt(p).
-Wiring thinned_wiring(const Observations& seen) {
-    Wiring wiring = seen.wiring;
-    for (std::size_t input = 0; input < wiring.size(); ++input) {
-        const arma::uvec heard = arma::find_finite(seen.values.row(input));
-        wiring.sensors[input].sigma *= std::sqrt(static_cast<double>(seen.values.n_cols) /
-                                                 std::max(1.0, static_cast<double>(heard.n_elem)));
-    }
-    return wiring;
-}
-
-struct NormalEquations {
-    arma::mat information;
-    arma::vec gradient;
-    double misfit = 0;
-    std::size_t outliers = 0;
-};
-
-class ResistorFit {
-public:
-    ResistorFit(const Network& nominal, const Observations& seen, bool kirchhoff)
-        : nominal_(nominal), seen_(seen), thinned_(thinned_wiring(seen)), kirchhoff_(kirchhoff),
-          edges_(resistor_edges(nominal)), channels_(edges_ + nominal.nodes().size()) {}
-
-    const arma::uvec& edges() const { return edges_; }
-
-    Network network_at(const arma::vec& t) const {
-        Network network = nominal_;
-        for (arma::uword k = 0; k < edges_.n_elem; ++k) {
-            network.set_weight(edges_[k], nominal_.edges()[edges_[k]].weight * std::exp(t[k]));
-        }
-        return network;
-    }
-
-    NormalEquations equations_at(const arma::vec& t) const {
-        const Network network = network_at(t);
-        const Explainer model(network, seen_.wiring, kirchhoff_);
-        const Disturbances disturbances(network, kirchhoff_);
-        Explanation fit = model.explain(seen_.values);
-        NormalEquations equations;
-        equations.misfit = median_misfit(fit);
-        const double variance = std::max(1.0, equations.misfit);
-
-        // A frame that stands out is scaled down until it no longer does.
-        const arma::rowvec limit = variance * chi2_quantile(fit.dof, 5);
-        const arma::rowvec scale = arma::sqrt(limit / arma::max(limit, fit.chi2));
-        equations.outliers = arma::accu(scale < 1);
-        fit.estimates.each_row() %= scale;
-        fit.residuals.each_row() %= scale;
-
-        // Noise in the estimated currents would pass for a drive that the recording never had.
-        const arma::mat modes = model.signal_modes(fit.estimates, variance);
-        const arma::mat currents = fit.estimates.rows(channels_) * modes;
-        const arma::mat residuals = fit.residuals * modes;
-        equations.gradient.zeros(edges_.n_elem);
-        for (arma::uword k = 0; k < modes.n_cols; ++k) {
-            equations.gradient +=
-                currents.col(k) % correlate(model, disturbances, residuals.col(k));
-        }
-        equations.information = visibility(network, disturbances) % (currents * currents.t());
-        return equations;
-    }
-
-private:
-    // T' x
-    arma::vec correlate(const Explainer& model, const Disturbances& disturbances,
-                        const arma::vec& x) const {
-        const arma::vec weights = model.from_inputs(x);
-        return arma::vec(disturbances.correlate({weights.begin(), weights.end()}))(channels_);
-    }
-
-    // T' (I - H) T
-    arma::mat visibility(const Network& network, const Disturbances& disturbances) const {
-        const Explainer model(network, thinned_, kirchhoff_);
-        arma::mat products(edges_.n_elem, edges_.n_elem);
-        for (arma::uword k = 0; k < edges_.n_elem; ++k) {
-            const arma::vec effect = model.to_inputs(arma::vec(disturbances.effect(channels_[k])));
-            products.col(k) = correlate(model, disturbances, model.unexplained(effect));
-        }
-        return products;
-    }
-
-    const Network& nominal_;
-    const Observations& seen_;
-    Wiring thinned_;
-    bool kirchhoff_;
-    arma::uvec edges_;
-    arma::uvec channels_;
-};
-
-// How firmly each t is held to 0. Well outside the tolerance the hold lets go: that is a wrong
-// part, and pulling it back would bend its neighbours.
-arma::vec prior_precision(const arma::vec& t, double spread) {
-    return 1 / arma::square(arma::clamp(arma::abs(t) / 3, spread, arma::datum::inf));
-}
-
-// The upper Cholesky factor of information + diag(prior).
-arma::mat posterior_factor(arma::mat information, const arma::vec& prior) {
-    information = arma::symmatu(information);
-    // Rounding can take a direction that the recording does not see just below zero.
-    information.diag() += prior + 1e-12 * information.diag();
-    arma::mat factor;
-    if (!information.is_finite() || !arma::chol(factor, information)) {
-        throw Error("the fit is beyond double precision: check the sigmas and the readings' units");
-    }
-    return factor;
+Residuals residuals_of(const Observations& seen) {
+    return ResidualModel(seen.network, seen.wiring, seen.filter).fit(seen.values);
 }
 
 // Leaves out the frames whose readings are too few to check each other.
-Observations usable_frames(const Network& network, Observations seen, bool kirchhoff) {
-    if (seen.values.empty()) {
-        throw Error("the recording holds no reading");
-    }
-    const Explainer model(network, seen.wiring, kirchhoff);
+Observations usable_frames(const Observations& seen, const CalibrationModel& model) {
+    const Observations start = model.corrected(seen.only_frames({}), model.start());
+    const std::size_t spare =
+        Estimator(start.network, start.wiring, start.filter).residual_freedom();
     std::vector<arma::uword> usable;
     for (arma::uword k = 0; k < seen.values.n_cols; ++k) {
-        if (arma::find_finite(seen.values.col(k)).eval().n_elem > model.freedom()) {
+        if (arma::find_nonfinite(seen.values.col(k)).eval().n_elem < spare) {
             usable.push_back(k);
         }
     }
     if (usable.empty()) {
         throw Error(
-            fmt::format("the recording says nothing about the resistors: the state takes {} "
+            fmt::format("the recording says nothing about the constants: the state takes {} "
                         "readings, and no frame has more. Wire more sensors",
-                        model.freedom()));
+                        seen.values.n_rows - spare));
     }
-    seen.values = seen.values.cols(arma::uvec(usable));
-    return seen;
+    if (!model.free_sigmas.empty() && usable.size() < fewest_frames_for_sigmas) {
+        throw Error(fmt::format("sigmas take at least {} frames to fit, and the recording has {}: "
+                                "record more, or give them",
+                                fewest_frames_for_sigmas, usable.size()));
+    }
+    return seen.only_frames(usable);
 }
 
-std::vector<std::string> sensors_left_out(const Wiring& all, const Wiring& kept) {
-    std::vector<std::string> names;
-    for (std::size_t input = 0; input < all.size(); ++input) {
-        if (!std::binary_search(kept.channels.begin(), kept.channels.end(), all.channels[input])) {
-            names.push_back(all.sensors[input].channel);
+bool is_bent(const Calibration& result) {
+    const auto outside = [](const FittedValue& each) { return each.outside_tolerance; };
+    return std::any_of(result.resistors.begin(), result.resistors.end(), outside) ||
+           std::any_of(result.gains.begin(), result.gains.end(), outside);
+}
+
+class Calibrator {
+public:
+    Calibrator(const Network& network, const DesignOptions& options, const CalibrationOptions& what,
+               const std::vector<NumberedFrame>& frames, const std::vector<NumberedFrame>& zero)
+        : options_(options), frames_(frames), wiring_(calibration_wiring(network, options, what)),
+          seen_(observe(network, calibration_filter(network, options), wiring_, frames)),
+          model_(calibration_model(seen_, what, zero)) {
+        seen_ = usable_frames(seen_, model_);
+        result_.filter = seen_.filter;
+    }
+
+    Calibration run() {
+        fit_from_the_start(SigmaTarget::noise);
+        result_.correlations = fit_.correlations;
+        if (!fit_.correlations.empty() && is_bent(result_)) {
+            // Correlated noise passes for a weak signal, and would take values anywhere to fit it.
+            model_.firm = true;
+            fit_from_the_start(SigmaTarget::whole_residual);
+        }
+        require_zero_at_rest();
+        judge_the_fit();
+        if (!model_.free_sigmas.empty() && !result_.kept_given_sigmas) {
+            widen_the_sigmas();
+        }
+        if (result_.kept_nominal_values || result_.kept_given_sigmas) {
+            fit_.constants.values =
+                result_.kept_nominal_values ? model_.start().values : fit_.constants.values;
+            fit_.constants.sigmas =
+                result_.kept_given_sigmas ? model_.nominal_sigmas : fit_.constants.sigmas;
+            take_the_fit();
+        }
+        return std::move(result_);
+    }
+
+private:
+    Constants nominal() const { return {arma::vec(model_.unknowns.size()), fit_.constants.sigmas}; }
+    Residuals residuals(const Observations& seen, const Constants& constants) const {
+        return residuals_of(model_.corrected(seen, constants));
+    }
+
+    void fit_from_the_start(SigmaTarget target) {
+        fit_.constants = model_.start();
+        if (seen_.values.n_cols >= fewest_frames_to_split) {
+            try_on_held_out_frames(target);
+        }
+        refit(target);
+        take_the_fit();
+    }
+
+    void try_on_held_out_frames(SigmaTarget target) {
+        arma::uvec order = arma::regspace<arma::uvec>(0, seen_.values.n_cols - 1);
+        const arma::uword count = order.n_elem / 5;
+        Random random(1);
+        for (arma::uword k = 0; k < count; ++k) {
+            std::swap(order[k], order[k + random.below(order.n_elem - k)]);
+        }
+        fit_ = fit_constants(model_, seen_.only_frames(order.tail(order.n_elem - count)),
+                             model_.start(), target, options_);
+        const Observations held = seen_.only_frames(order.head(count));
+        const Residuals after = residuals(held, fit_.constants);
+        result_.held_out = {count, median_misfit(residuals(held, nominal())), median_misfit(after)};
+
+        const arma::rowvec limits = outlier_limits(after);
+        const auto loss = [&](const Residuals& fit) {
+            return arma::accu(arma::min(fit.chi2, limits));
+        };
+        result_.kept_nominal_values =
+            !model_.unknowns.empty() &&
+            loss(after) > loss(residuals(held, {model_.start().values, fit_.constants.sigmas}));
+        if (!model_.free_sigmas.empty() &&
+            std::none_of(wiring_.sensors.begin(), wiring_.sensors.end(),
+                         [](const Sensor& sensor) { return sensor.sigma == unknown_sigma; })) {
+            const Observations fitted = model_.corrected(held, fit_.constants);
+            const arma::uvec usual = arma::find(after.chi2 <= limits);
+            const Residuals given = residuals(held, {fit_.constants.values, model_.nominal_sigmas});
+            const double change =
+                log_variance_change(ResidualModel(fitted.network, fitted.wiring, fitted.filter),
+                                    model_.nominal_sigmas / fit_.constants.sigmas);
+            result_.kept_given_sigmas =
+                arma::accu(given.chi2(usual) + change) < arma::accu(after.chi2(usual));
         }
     }
-    return names;
-}
 
-// Moves `t` to the optimum, and leaves the equations of the last step. False if it finds none.
-bool descend(const ResistorFit& fit, NormalEquations& equations, double spread, arma::vec& t,
-             const DesignOptions& options) {
-    double damping = 1;
-    arma::vec previous(t.n_elem, arma::fill::zeros);
-    for (int count = 1; count <= most_calibration_steps; ++count) {
-        const arma::vec prior = prior_precision(t, spread);
-        const arma::mat factor = posterior_factor(equations.information, prior);
-        const arma::vec pull = equations.gradient - prior % t;
-        const arma::vec half = arma::solve(arma::trimatl(factor.t()), pull, arma::solve_opts::fast);
-        const arma::vec step = arma::solve(arma::trimatu(factor), half, arma::solve_opts::fast);
-        // A step that turns back has overshot.
-        damping = arma::dot(pull, previous) < 0 ? damping / 2 : std::min(1.0, damping * 1.5);
-        previous = step * std::min(damping, longest_step / std::max(arma::abs(step).max(), 1e-9));
-        t += previous;
-        // |half| is the step's length in standard errors.
-        if (damping * arma::norm(half) < 0.1 * std::sqrt(std::max(1.0, equations.misfit)) ||
-            arma::abs(previous).max() < 1e-7) {
-            return true;
+    void refit(SigmaTarget target) {
+        fit_ = fit_constants(model_, seen_, fit_.constants, target, options_);
+    }
+
+    // A driven recording would leave offsets that obey the laws, which nothing else could show.
+    void require_zero_at_rest() const {
+        const arma::uvec heard = arma::find(model_.zero.counts > 2);
+        if (!heard.empty() && arma::median(model_.zero.deviations(heard) /
+                                           fit_.constants.sigmas(heard)) > most_motion_at_rest) {
+            throw Error("the readings of the zero log vary far more than their noise: record it "
+                        "with nothing driving the network");
         }
-        if (options.progress) {
-            options.progress(fmt::format("fitting the resistances, step {}", count + 1));
+    }
+
+    // A sensor that was never heard keeps what it was given, or takes its kind's middle sigma.
+    std::vector<Sensor> sensors_under(const Constants& constants) const {
+        const Observations now = model_.corrected(seen_.only_frames({}), constants);
+        std::vector<Sensor> sensors = all_sensors(wiring_);
+        for (std::size_t row = 0; row < now.inputs.size(); ++row) {
+            if (now.is_sensor(row)) {
+                sensors[now.inputs[row]] = now.wiring.sensors[row];
+            }
         }
-        equations = fit.equations_at(t);
+        for (std::size_t input = 0; input < wiring_.size(); ++input) {
+            if (sensors[input].sigma == unknown_sigma) {
+                const arma::uvec kind =
+                    now.sensors_of_degree(wiring_.degree(wiring_.channels[input]));
+                sensors[input].sigma = kind.empty() ? 1 : arma::median(constants.sigmas(kind));
+            }
+        }
+        return sensors;
     }
-    return false;
+
+    std::string causes_under(const Constants& constants) const {
+        DesignOptions options = options_;
+        options.filter = seen_.filter;
+        options.sensors = sensors_under(constants);
+        Evidence evidence(wiring_.size());
+        for (const NumberedFrame& frame : frames_) {
+            evidence.add(frame.number, frame.readings.data(), {});
+        }
+        return likely_causes(model_.corrected(seen_.only_frames({}), constants).network, options,
+                             evidence);
+    }
+
+    void take_the_fit() {
+        const Observations now = model_.corrected(seen_, fit_.constants);
+        last_ = residuals_of(now);
+        result_.network = now.network;
+        result_.sensors = sensors_under(fit_.constants);
+        result_.all = {seen_.values.n_cols, median_misfit(residuals(seen_, nominal())),
+                       median_misfit(last_)};
+        result_.outliers = fit_.outliers;
+        assess_constants(result_, model_, seen_, fit_);
+    }
+
+    void judge_the_fit() {
+        for (std::size_t input = 0; input < wiring_.size(); ++input) {
+            if (std::find(seen_.inputs.begin(), seen_.inputs.end(), input) == seen_.inputs.end()) {
+                result_.silent_sensors.push_back(wiring_.sensors[input].channel);
+            }
+        }
+
+        const bool contradicted = result_.all.after > 1.3 + 10 / std::sqrt(arma::accu(last_.dof));
+        if (!fit_.settled || (contradicted && is_bent(result_))) {
+            throw Error(fmt::format(
+                "no {} within the tolerance explain the recording. {}",
+                result_.resistors.size() == model_.unknowns.size() ? "resistances" : "values",
+                causes_under(nominal())));
+        }
+        if (contradicted || static_cast<double>(fit_.outliers) >
+                                most_outlier_share * static_cast<double>(seen_.values.n_cols)) {
+            result_.contradiction = causes_under(fit_.constants);
+        }
+    }
+
+    // A plan whose sigmas held only the noise would find every frame inconsistent.
+    void widen_the_sigmas() {
+        const arma::uvec usual = arma::find(last_.chi2 <= outlier_limits(last_));
+        const double chi2 = arma::accu(last_.chi2(usual));
+        const double dof = arma::accu(last_.dof(usual));
+        if (!is_noise_alone(chi2, dof)) {
+            result_.sigma_inflation = std::sqrt(chi2 / dof);
+            refit(SigmaTarget::whole_residual);
+            take_the_fit();
+        }
+    }
+
+    const DesignOptions& options_;
+    const std::vector<NumberedFrame>& frames_;
+    Wiring wiring_;
+    Observations seen_;
+    CalibrationModel model_;
+    ConstantsFit fit_;
+    Residuals last_; // under the fit
+    Calibration result_;
+};
+
+// How many times the other's the mean squared residual is.
+double misfit_ratio(const Calibration& result, const Calibration& other) {
+    double ratio = result.all.after / other.all.after;
+    for (std::size_t k = 0; k < result.sigmas.size(); ++k) {
+        ratio *= std::pow(result.sigmas[k].value / other.sigmas[k].value,
+                          2 / static_cast<double>(result.sigmas.size()));
+    }
+    return ratio;
 }
 
-void assess_resistors(Calibration& result, const ResistorFit& fit, const arma::vec& t,
-                      const arma::mat& information, double tolerance) {
-    const double spread = spread_of(tolerance);
-    const arma::vec prior = prior_precision(t, spread);
-    // Where the noise is larger than stated, so are the errors.
-    const arma::mat factor =
-        posterior_factor(information / std::max(1.0, result.misfit_after), prior);
-    const arma::vec errors =
-        arma::sqrt(arma::sum(arma::square(arma::inv(arma::trimatu(factor))), 1));
-    for (arma::uword k = 0; k < t.n_elem; ++k) {
-        const double change = std::expm1(-t[k]);
-        result.resistors.push_back({fit.edges()[k], change, errors[k],
-                                    errors[k] * std::sqrt(prior[k]) < 0.5,
-                                    std::abs(change) > tolerance + 4 * errors[k]});
-        result.combinations += std::max(0.0, 1 - errors[k] * errors[k] * prior[k]);
-    }
-}
-
-std::string diagnosis_of(const Network& network, const DesignOptions& options,
-                         const std::vector<std::vector<double>>& frames) {
-    Description model;
-    model.network = network;
-    model.options = options;
-    model.options.filter = chosen_filter(network, options);
-    return diagnose(model, frames);
-}
-
-} // namespace
-
-void check_calibration(const Network& network, const DesignOptions& options, double tolerance) {
-    if (!(tolerance >= 1e-6 && tolerance <= 10)) {
-        throw OptionError("the tolerance must be from 0.0001% to 1000%");
-    }
-    const std::size_t resistors = resistor_edges(network).n_elem;
-    if (!network.resistive() || resistors == 0) {
+void check_resistors(const Network& network, FilterKind filter) {
+    if (!network.resistive() ||
+        std::all_of(network.edges().begin(), network.edges().end(),
+                    [](const Edge& edge) { return edge.weight == short_circuit; })) {
         throw Error("the network has no resistances to fit");
     }
     if (std::any_of(network.edges().begin(), network.edges().end(),
                     [](const Edge& edge) { return edge.weight < 0 || edge.offset != 0; })) {
         throw Error("only plain resistors can be fitted, not negative branches or phase shifters");
     }
-    if (resistors > most_calibrated_resistors) {
-        throw Error(fmt::format("the network has {} resistors, and the limit for a fit is {}. Fit "
-                                "it in parts, with the nodes at each cut as terminals",
-                                resistors, most_calibrated_resistors));
-    }
-    if (!is_circuit_filter(chosen_filter(network, options))) {
+    if (filter == FilterKind::balance) {
         throw OptionError("resistances are fitted under ohm or kirchhoff");
-    }
-    if (!wire(network, options).has_sigmas) {
-        throw OptionError("a fit needs each sensor's sigma, the standard deviation of its noise: "
-                          "give --sigma-node and --sigma-edge (as in 10m and 5u), or --sensors");
     }
 }
 
+} // namespace
+
+FilterKind calibration_filter(const Network& network, const DesignOptions& options) {
+    return options.filter == FilterKind::automatic && !network.resistive()
+               ? FilterKind::balance
+               : chosen_filter(network, options);
+}
+
+std::vector<Sensor> calibration_inputs(const Network& network, const DesignOptions& options,
+                                       const CalibrationOptions& what) {
+    return calibration_wiring(network, options, what).sensors;
+}
+
+void check_calibration(const Network& network, const DesignOptions& options,
+                       const CalibrationOptions& what) {
+    if (!(what.tolerance >= 1e-6 && what.tolerance <= 10)) {
+        throw OptionError("the tolerance must be from 0.0001% to 1000%");
+    }
+    const FilterKind filter = calibration_filter(network, options);
+    if (what.resistors) {
+        check_resistors(network, filter);
+    }
+    if (!is_circuit_filter(filter) || (filter != FilterKind::balance && !network.resistive())) {
+        throw OptionError(
+            "a fit takes ohm or kirchhoff where there are resistances, or else balance");
+    }
+    const Wiring wiring = calibration_wiring(network, options, what);
+    const std::size_t resistors = resistor_unknowns(network, what).size();
+    const std::size_t of_sensors = wiring.size() * ((what.offsets ? 1 : 0) + (what.gains ? 1 : 0));
+    if (resistors + of_sensors > most_calibrated_values ||
+        (what.sigmas && wiring.size() > most_calibrated_values)) {
+        throw Error(fmt::format("the network has {} resistors{} to fit, and the limit is {} "
+                                "values. Fit it in parts, with the nodes at each cut as terminals",
+                                resistors,
+                                what.sensors() ? fmt::format(" and {} sensors", wiring.size()) : "",
+                                most_calibrated_values));
+    }
+    if (!wiring.has_sigmas) {
+        throw OptionError("a fit needs each sensor's sigma, the standard deviation of its noise: "
+                          "give --sigma-node and --sigma-edge (as in 10m and 5u), or --sensors, "
+                          "or let --fit all find them");
+    }
+}
+
+RandomFrames calibration_sample(std::size_t inputs) {
+    return {inputs,
+            std::clamp<std::size_t>((1U << 21U) / std::max<std::size_t>(inputs, 1), 1500, 50'000)};
+}
+
 Calibration calibrate(const Network& network, const DesignOptions& options,
-                      const std::vector<std::vector<double>>& frames, double tolerance) {
-    check_calibration(network, options, tolerance);
-    Calibration result;
-    result.filter = chosen_filter(network, options);
-    const bool kirchhoff = result.filter == FilterKind::kirchhoff;
-    const Wiring wiring = wire(network, options);
-    const Observations seen =
-        usable_frames(network, observe(wiring, frames, frame_budget(wiring.size())), kirchhoff);
-    result.frames = seen.values.n_cols;
-    result.silent_sensors = sensors_left_out(wiring, seen.wiring);
-
-    const ResistorFit fit(network, seen, kirchhoff);
-    arma::vec t(fit.edges().n_elem, arma::fill::zeros);
-    NormalEquations equations = fit.equations_at(t);
-    result.misfit_before = equations.misfit;
-    const bool settled = descend(fit, equations, spread_of(tolerance), t, options);
-    result.network = fit.network_at(t);
-    result.outliers = equations.outliers;
-
-    const Explanation last = Explainer(result.network, seen.wiring, kirchhoff).explain(seen.values);
-    result.misfit_after = median_misfit(last);
-    assess_resistors(result, fit, t, equations.information, tolerance);
-
-    const bool contradicted = result.misfit_after > 1.3 + 10 / std::sqrt(arma::accu(last.dof));
-    const bool bent =
-        std::any_of(result.resistors.begin(), result.resistors.end(),
-                    [](const FittedResistor& each) { return each.outside_tolerance; });
-    if (!settled || (contradicted && bent)) {
-        throw Error("no resistances within the tolerance explain the recording. " +
-                    diagnosis_of(network, options, frames));
+                      const CalibrationOptions& what, const std::vector<NumberedFrame>& frames,
+                      const std::vector<NumberedFrame>& zero) {
+    check_calibration(network, options, what);
+    Calibration result = Calibrator(network, options, what, frames, zero).run();
+    // Gains that a plain drive leaves loose take up any small error that follows the signal, such
+    // as a converter's nonlinearity, and then multiply it under a larger drive. Resistances would
+    // do the same in their place.
+    if (!result.resistors.empty() || result.kept_nominal_values || is_bent(result) ||
+        !(what.offsets || what.sigmas) ||
+        result.free_gains <= most_free_gain_share * static_cast<double>(result.gains.size())) {
+        return result;
     }
-    if (contradicted) {
-        result.contradiction = diagnosis_of(result.network, options, frames);
-    }
-    return result;
+    CalibrationOptions without = what;
+    without.gains = false;
+    Calibration simpler = Calibrator(network, options, without, frames, zero).run();
+    simpler.kept_nominal_gains = true;
+    return misfit_ratio(simpler, result) < needless_gain_misfit ? simpler : result;
 }
 
 } // namespace diracflow

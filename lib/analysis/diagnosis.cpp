@@ -1,193 +1,222 @@
 #include "analysis/diagnosis.hpp"
 
-#include "analysis/faults.hpp"
-#include "base/text.hpp"
+#include "analysis/common_scale.hpp"
+#include "analysis/diffuse_error.hpp"
+#include "analysis/sensor_figures.hpp"
 
 #include <fmt/core.h>
-
-#include <set>
 
 namespace diracflow {
 namespace {
 
-// Each trial solves every frame again, so a large network gets few frames and one cause.
-std::size_t frames_to_examine(const Network& network) {
-    return std::clamp<std::size_t>(100'000 / network.channel_count(), 3, 200);
-}
+// What is left of glitches too small to be told from noise raises the variance by less than this.
+constexpr double most_glitch_remnant = 4;
 
-std::size_t causes_to_seek(const Network& network) {
-    return network.channel_count() > 20'000 ? 1 : 3;
-}
-
-// A few wild frames would outweigh the fault that the others share.
-void drop_glitches(Bench& bench) {
-    const arma::rowvec chi2 = Explainer(bench.network, bench.seen.wiring, bench.kirchhoff)
-                                  .explain(bench.seen.values)
-                                  .chi2;
-    const arma::rowvec sorted = arma::sort(chi2);
-    const double usual = sorted[(sorted.n_elem * 19 - 1) / 20];
-    bench.seen.values = bench.seen.values.cols(arma::find(chi2 <= 10 * usual));
-}
-
-// Those that fit as well as the best, within chance: the one that assumes least first, and one
-// for each place.
-std::vector<Hypothesis> best_of(std::vector<Hypothesis> all, const Explanation& fit) {
-    const auto leader =
-        std::min_element(all.begin(), all.end(), [](const Hypothesis& a, const Hypothesis& b) {
-            return a.misfit < b.misfit;
-        });
-    if (leader == all.end()) {
-        return {};
-    }
-    const double best = std::max(leader->misfit, 1.0);
-    const auto frames = static_cast<double>(fit.dof.n_elem);
-    const double one_channel = best * frames / arma::accu(fit.dof);
-    const double bar =
-        best + std::max(one_channel * (4 * std::sqrt(2 * frames) + 10) / frames, 0.2 * (best - 1));
-    // A wrong gain and a wrong resistor mimic each other, and the wrong one of the two can come
-    // out ahead by shrinking that channel's noise.
-    const Fault ahead = leader->fault;
-    const auto allowance = [&](Fault fault) {
-        return fault < ahead && (ahead == Fault::resistor || ahead == Fault::gain) ? one_channel
-                                                                                   : 0;
-    };
-    // Of two units, the right one leaves the noise as large as the sigmas say, and not far smaller.
-    const auto rank = [](const Hypothesis& each) {
-        const bool too_quiet = each.fault == Fault::unit && each.misfit < 0.5;
-        return std::pair(each.fault, too_quiet ? arma::datum::inf : each.misfit);
-    };
-    std::stable_sort(all.begin(), all.end(),
-                     [&](const Hypothesis& a, const Hypothesis& b) { return rank(a) < rank(b); });
-    std::vector<Hypothesis> equals;
-    std::set<std::string> places;
-    for (Hypothesis& hypothesis : all) {
-        if (hypothesis.misfit <= bar + allowance(hypothesis.fault) &&
-            places.insert(hypothesis.place).second) {
-            equals.push_back(std::move(hypothesis));
+// Each missing reading costs a solve and a column of memory.
+Observations without_sparse_frames(const Observations& seen, std::size_t max_dropouts) {
+    const std::size_t most =
+        std::max<std::size_t>(max_dropouts, seen.values.n_rows > 1500 ? 8 : 64);
+    std::vector<arma::uword> kept;
+    for (arma::uword frame = 0; frame < seen.values.n_cols; ++frame) {
+        const arma::uword missing = arma::find_nonfinite(seen.values.col(frame)).eval().n_elem;
+        if (missing <= most && missing < seen.values.n_rows) {
+            kept.push_back(frame);
         }
     }
-    return equals;
+    if (kept.empty()) {
+        throw Error(fmt::format("every frame lacks more than {} readings", most));
+    }
+    return seen.only_frames(kept);
 }
 
-std::string cause_text(const std::vector<Hypothesis>& equals) {
-    std::string text = equals[0].clause;
-    for (std::size_t k = 1; k < std::min<std::size_t>(equals.size(), 3); ++k) {
-        text += (k == 1 ? ". The readings fit as well if " : "; or if ") + equals[k].clause;
+Sampling sampling_of(const Observations& seen, const Evidence& evidence) {
+    std::vector<arma::uword> random;
+    for (const NumberedFrame& frame : evidence.random_frames()) {
+        const auto found = std::lower_bound(seen.numbers.begin(), seen.numbers.end(), frame.number);
+        if (found != seen.numbers.end() && *found == frame.number) {
+            random.push_back(found - seen.numbers.begin());
+        }
     }
-    return text;
+    return {seen.numbers, random, evidence.last_frame()};
 }
 
-std::string worst_channels(const Bench& bench, const Explanation& fit) {
-    const arma::uvec order = arma::sort_index(arma::sum(arma::square(fit.residuals), 1), "descend");
-    std::vector<std::string> names;
-    for (arma::uword k = 0; k < std::min<arma::uword>(order.n_elem, 3); ++k) {
-        names.push_back(bench.seen.wiring.sensors[order[k]].channel);
-    }
-    return list_text(names);
+template <class Item, class Test>
+void erase_where(std::vector<Item>& items, Test test) {
+    items.erase(std::remove_if(items.begin(), items.end(), test), items.end());
 }
 
-// Wrong values leave residuals that follow the signal from frame to frame. Noise does not.
-std::string diffuse_cause(const Bench& bench, const Explainer& model, const Explanation& fit) {
-    const double misfit = misfit_of(fit);
-    if (misfit < 1.1) {
-        return "the readings disagree in a few places (most on " + worst_channels(bench, fit) + ")";
+// One model against one sample: its glitches and its faults.
+struct Examination {
+    explicit Examination(Observations observations)
+        : seen(std::move(observations)), sites(seen.network, seen.wiring, seen.filter),
+          scores(sites, seen) {
+        if (arma::accu(scores.with_free({}).dof) == 0) {
+            throw Error("no frame has readings to spare, so none can be checked");
+        }
+        glitches = leave_out_glitches(scores, {});
+        search = search_faults(scores);
+        look_behind_the_faults();
+        explain_wild_frames();
+        settle_noise_or_glitches();
     }
-    const arma::mat modes = model.signal_modes(fit.estimates, misfit);
-    const double by_chance = static_cast<double>(modes.n_cols) / static_cast<double>(modes.n_rows);
-    const double following = arma::accu(arma::square(fit.residuals * modes)) / arma::accu(fit.chi2);
-    const double systematic = (following - by_chance) / (1 - by_chance);
-    const std::string size =
-        fmt::format("the residuals are {} times what the sigmas allow (most on {})",
-                    round_text(std::sqrt(misfit)), worst_channels(bench, fit));
-    if (by_chance > 0.7) {
-        return size + ": the sigmas are too small, or many resistors are off their values "
-                      "(`diracflow calibrate` fits them)";
-    }
-    if (systematic > 0.5 * (1 - 1 / misfit)) {
-        return size + " and follow the signal: many resistors are off their values (`diracflow "
-                      "calibrate` fits them), or the circuit is not wired as the network says";
-    }
-    return size + " and look like noise: the sigmas are too small";
-}
 
-// One look at the bench, with the causes from earlier looks put right.
-struct Finding {
-    bool consistent = false;
-    double strongest = 0; // the most chi-square that any one place accounts for
-    std::string diffuse;  // what can be said without naming a place
-    std::string cause;    // empty if none is worth naming
-    double drop = 0;      // the chi-square that it accounts for
+    // A large fault hides glitches, and its own peaks can pass for some.
+    void look_behind_the_faults() {
+        std::vector<Fault> lasting = search.faults;
+        erase_where(lasting, [](const Fault& fault) { return fault.kind == FaultKind::noise; });
+        if (lasting.empty()) {
+            return;
+        }
+        const LeftOut before = scores.left_out();
+        glitches = leave_out_glitches(scores, sites_of(lasting));
+        if (!(scores.left_out() == before)) {
+            search = search_faults(scores);
+        }
+    }
+
+    // Many readings that are wrong in one frame may have one cause, such as a loose contact.
+    void explain_wild_frames() {
+        const LeftOut before = scores.left_out();
+        if (before.frames.empty() || !search.complete) {
+            return;
+        }
+        LeftOut fewer;
+        for (const arma::uword reading : before.readings) {
+            if (before.frames.count(reading / seen.values.n_rows) == 0) {
+                fewer.readings.insert(reading);
+            }
+        }
+        scores.leave_out(fewer);
+        FaultSearch wider = search_faults(scores);
+        if (!wider.complete || wider.faults.size() != search.faults.size() + 1) {
+            scores.leave_out(before);
+            return;
+        }
+        search = std::move(wider);
+        erase_where(glitches, [](const Glitches& each) { return !each.row; });
+    }
+
+    void settle_noise_or_glitches() {
+        erase_where(search.faults, [&](const Fault& fault) {
+            const auto same =
+                std::find_if(glitches.begin(), glitches.end(),
+                             [&](const Glitches& each) { return each.row == fault.site; });
+            if (fault.kind != FaultKind::noise || same == glitches.end()) {
+                return false;
+            }
+            if (fault.fit.spread < most_glitch_remnant) {
+                return true;
+            }
+            glitches.erase(same);
+            return false;
+        });
+    }
+
+    Scores left() const { return scores.with_free(sites_of(search.faults)); }
+
+    // What a common factor must beat: the faults' misfit, or nothing if one fault says it all.
+    double rival_misfit() const {
+        if (search.complete) {
+            return search.faults.size() <= 1 ? 0 : 1.5;
+        }
+        const Scores rest = left();
+        return arma::accu(rest.chi2) / arma::accu(rest.dof);
+    }
+
+    Observations seen;
+    Sites sites;
+    SiteScores scores;
+    std::vector<Glitches> glitches;
+    FaultSearch search;
 };
 
-// Puts the cause right, if it is to `seek` one and finds it.
-Finding examine(Bench& bench, bool seek) {
-    const Explainer model(bench.network, bench.seen.wiring, bench.kirchhoff);
-    const Explanation fit = model.explain(bench.seen.values);
-    const double dof = arma::accu(fit.dof);
-    if (dof == 0) {
-        throw Error("no frame has readings to spare");
-    }
-    const Disturbances disturbances(bench.network, bench.kirchhoff);
-    const Suspects suspects = find_suspects(bench.network, model, disturbances, fit.residuals);
-    const double misfit = misfit_of(fit);
-    // In a large network one fault hardly moves the total, but it stands out in its place.
-    const double standing_out = misfit * (9 * static_cast<double>(fit.dof.n_elem) + 30);
-    Finding finding;
-    finding.strongest = suspects.strongest;
-    finding.consistent =
-        misfit <= 1.1 + 4 * std::sqrt(2 / dof) && suspects.strongest < standing_out;
-    if (finding.consistent) {
-        return finding;
-    }
-    finding.diffuse = diffuse_cause(bench, model, fit);
-    const std::vector<Hypothesis> equals =
-        seek ? best_of(try_faults(bench, model, fit, disturbances, suspects), fit)
-             : std::vector<Hypothesis>();
-    finding.drop = equals.empty() ? 0 : (misfit - equals[0].misfit) * dof;
-    if (finding.drop > std::min(standing_out, std::max(misfit - 1, 0.1) * dof / 4)) {
-        finding.cause = cause_text(equals);
-        equals[0].repair(bench);
-    }
-    return finding;
+// Real grids depart from the DC approximation by a few percent of the flows, on every branch. One
+// faulty site is the better explanation only where the rest of the grid shows no such thing.
+bool may_be_dc_approximation(const Examination& exam, const Fault& fault) {
+    constexpr double fewest_witnesses = 3;
+    const bool vouched = exam.search.complete &&
+                         exam.sites.model().dof() >=
+                             static_cast<double>(exam.search.faults.size()) + fewest_witnesses;
+    const bool lasting = fault.first_frame == 0 && fault.last_frame + 1 == exam.seen.numbers.size();
+    const bool gross = fault.kind <= FaultKind::open;
+    return exam.seen.network.power_grid() && exam.seen.filter != FilterKind::balance && !vouched &&
+           lasting && !gross;
 }
 
-// A bench can have several faults, so each is put right and the rest examined again.
-std::string find_causes(Bench bench) {
-    std::vector<Finding> findings;
-    do {
-        findings.push_back(examine(bench, findings.size() < causes_to_seek(bench.network)));
-    } while (!findings.back().cause.empty());
-    // Unless all is explained, a cause must stand far above whatever would come next.
-    std::size_t named = findings.size() - 1;
-    while (named > 0 && !findings[named].consistent &&
-           findings[named - 1].drop < 4 * findings[named].strongest) {
-        --named;
+std::vector<Finding> findings_of(const Examination& exam, const Sampling& sampling) {
+    std::vector<Finding> findings = glitch_findings(exam.seen, sampling, exam.glitches);
+    std::vector<Finding> doubtful;
+    SiteList named;
+    for (const Fault& fault : exam.search.faults) {
+        const std::vector<Finding> found = fault_findings(exam.scores, sampling, fault);
+        if (may_be_dc_approximation(exam, fault)) {
+            doubtful.insert(doubtful.end(), found.begin(), found.end());
+        } else {
+            findings.insert(findings.end(), found.begin(), found.end());
+            named.push_back(fault.site);
+        }
     }
-    const Finding& rest = findings[named];
-    if (named == 0) {
-        return rest.consistent ? "No cause is evident: most frames fit the model."
-                               : "No single fault explains it: " + rest.diffuse + ".";
+    if (!exam.search.complete || !doubtful.empty()) {
+        findings.push_back(diffuse_finding(exam.scores, exam.scores.with_free(named), sampling));
+        findings.back().alternatives = exam.search.complete ? doubtful : std::vector<Finding>();
     }
-    std::string text;
-    for (std::size_t k = 0; k < named; ++k) {
-        text += (k == 0 ? "Likely cause: " : " Also, ") + findings[k].cause + ".";
-    }
-    return rest.consistent ? text : text + " Beyond that, " + rest.diffuse + ".";
+    return findings;
+}
+
+Finding unexplained_finding(const Evidence& evidence) {
+    Finding finding{Cause::model, "", 1, 1, evidence.last_frame()};
+    finding.text = "more frames are inconsistent than chance gives, with no one cause in view: "
+                   "the noise may have heavier tails than a Gaussian's";
+    return finding;
 }
 
 } // namespace
 
-std::string diagnose(const Description& plan, const std::vector<std::vector<double>>& frames) {
-    try {
-        Bench bench{
-            plan.network,
-            observe(wire(plan.network, plan.options), frames, frames_to_examine(plan.network)),
-            plan.options.filter == FilterKind::kirchhoff};
-        if (bench.seen.values.empty()) {
-            throw Error("there is no reading");
+Diagnosis diagnose(const Network& network, const DesignOptions& options, const Evidence& evidence) {
+    const Wiring wiring = wire(network, options);
+    auto exam = std::make_unique<Examination>(without_sparse_frames(
+        observe(network, options.filter, wiring, evidence.all_frames()), options.max_dropouts));
+    const Sampling sampling = sampling_of(exam->seen, evidence);
+
+    Diagnosis result{{}, {}, sampling.numbers.size()};
+    for (const Sensor& sensor : wiring.sensors) {
+        result.sensors.push_back(unknown_figures(sensor.channel));
+    }
+    const std::vector<SensorFigures> figures =
+        sensor_figures(exam->scores, sites_of(exam->search.faults), sampling.random);
+    for (std::size_t row = 0; row < figures.size(); ++row) {
+        if (exam->seen.is_sensor(row)) {
+            result.sensors[exam->seen.inputs[row]] = figures[row];
         }
-        drop_glitches(bench);
-        return find_causes(std::move(bench));
+    }
+
+    const double rival = exam->rival_misfit();
+    if (auto scale = rival > 0 ? find_common_scale(exam->sites, exam->seen, rival) : std::nullopt) {
+        for (Finding& alternative : scale->finding.alternatives) {
+            sampling.date(alternative, 0, sampling.numbers.size() - 1);
+        }
+        sampling.date(scale->finding, 0, sampling.numbers.size() - 1);
+        result.findings.push_back(scale->finding);
+        exam.reset();
+        exam = std::make_unique<Examination>(std::move(scale->corrected));
+    }
+    for (Finding& finding : findings_of(*exam, sampling)) {
+        result.findings.push_back(std::move(finding));
+    }
+    std::stable_sort(result.findings.begin(), result.findings.end(),
+                     [](const Finding& a, const Finding& b) { return a.weight > b.weight; });
+    if (result.findings.empty() && evidence.exceeds_chance()) {
+        result.findings.push_back(unexplained_finding(evidence));
+    }
+    return result;
+}
+
+std::string likely_causes(const Network& network, const DesignOptions& options,
+                          const Evidence& evidence) {
+    try {
+        const std::vector<Finding> findings = diagnose(network, options, evidence).findings;
+        return findings.empty() ? "No cause is evident."
+                                : findings_text(findings, evidence.last_frame());
     } catch (const Error& error) {
         return std::string("The cause cannot be told: ") + error.what() + ".";
     }

@@ -44,12 +44,13 @@ std::vector<int> nodal_unknowns(const Network& network) {
 
 } // namespace
 
-// With unknowns u and disturbance d: laws u = sources d, and effect = channels u + own d.
+// Modified nodal analysis. With unknowns u and disturbance d: nodal u = sources d, and
+// effect = channels u + own d.
 struct Disturbances::System {
     using Sparse = Eigen::SparseMatrix<double>;
     using Entries = std::vector<Eigen::Triplet<double>>;
 
-    Eigen::SparseLU<Sparse> laws; // symmetric
+    Eigen::SparseLU<Sparse> nodal; // symmetric
     Sparse sources;
     Sparse channels;
     Eigen::VectorXd own;
@@ -58,7 +59,7 @@ struct Disturbances::System {
         const int size = static_cast<int>(unknowns.size());
         const int count = *std::max_element(unknowns.begin(), unknowns.end()) + 1;
         const int nodes = static_cast<int>(network.nodes().size());
-        Entries law;
+        Entries conductance;
         Entries source;
         Entries channel;
         for (int k = 0; k < size; ++k) {
@@ -82,18 +83,19 @@ struct Disturbances::System {
                     source.emplace_back(end, at, -sign);
                     channel.emplace_back(at, end, sign * edge.weight);
                     for (const auto& [other, other_sign] : ends) {
-                        law.emplace_back(end, other, sign * other_sign * edge.weight);
+                        conductance.emplace_back(end, other, sign * other_sign * edge.weight);
                     }
                 } else if (unknowns[at] >= 0) {
-                    law.emplace_back(end, unknowns[at], sign);
-                    law.emplace_back(unknowns[at], end, sign);
+                    conductance.emplace_back(end, unknowns[at], sign);
+                    conductance.emplace_back(unknowns[at], end, sign);
                 }
             }
             ++at;
         }
         sources = sparse(count, size, source);
         channels = sparse(size, count, channel);
-        if (count > 0 && (laws.compute(sparse(count, count, law)), laws.info() != Eigen::Success)) {
+        if (count > 0 &&
+            (nodal.compute(sparse(count, count, conductance)), nodal.info() != Eigen::Success)) {
             throw Error("the network's inner nodes have no unique state");
         }
     }
@@ -105,14 +107,14 @@ struct Disturbances::System {
     }
 
     Eigen::VectorXd solve(const Eigen::VectorXd& right) const {
-        return right.size() == 0 ? right : Eigen::VectorXd(laws.solve(right));
+        return right.size() == 0 ? right : Eigen::VectorXd(nodal.solve(right));
     }
 };
 
-Disturbances::Disturbances(const Network& network, bool kirchhoff)
+Disturbances::Disturbances(const Network& network, bool conserved)
     : system_(std::make_unique<System>()) {
     // Without the current law nothing else has to give way.
-    system_->assemble(network, kirchhoff ? nodal_unknowns(network)
+    system_->assemble(network, conserved ? nodal_unknowns(network)
                                          : std::vector<int>(network.channel_count(), -1));
     system_->own.setZero(system_->channels.rows());
     auto at = static_cast<Eigen::Index>(network.nodes().size());
@@ -122,6 +124,10 @@ Disturbances::Disturbances(const Network& network, bool kirchhoff)
 }
 
 Disturbances::~Disturbances() = default;
+
+std::size_t Disturbances::channels() const {
+    return static_cast<std::size_t>(system_->own.size());
+}
 
 std::vector<double> Disturbances::effect(std::size_t channel) const {
     const auto at = static_cast<Eigen::Index>(channel);

@@ -9,14 +9,17 @@
 namespace diracflow {
 
 // A disturbance has one current a channel: into each node, and along each edge. Its effect is
-// defined only up to a lawful state, which residuals do not see: here the terminals stay at 0.
+// defined only up to a state that obeys the laws, which residuals do not see: here the terminals
+// stay at 0.
 class Disturbances {
 public:
-    Disturbances(const Network& network, bool kirchhoff);
+    // `conserved`: currents sum to zero at the inner nodes.
+    Disturbances(const Network& network, bool conserved);
     ~Disturbances();
     Disturbances(const Disturbances&) = delete;
     Disturbances& operator=(const Disturbances&) = delete;
 
+    std::size_t channels() const;
     // The change in every channel, from a unit current at `channel`.
     std::vector<double> effect(std::size_t channel) const;
     // For every channel c, the dot product of `weights` with effect(c).

@@ -1,140 +1,148 @@
 #include "analysis/residuals.hpp"
 
-#include "base/random.hpp"
-
-#include <numeric>
+#include "estimation/missing_readings.hpp"
 
 namespace diracflow {
 namespace {
 
-// At random, because every n-th frame of a periodic drive can be one and the same state.
-std::vector<std::size_t> sample_of(std::size_t count, std::size_t most) {
-    std::vector<std::size_t> chosen(count);
-    std::iota(chosen.begin(), chosen.end(), 0);
-    Random random(1);
-    for (std::size_t k = 0; k < most && most < count; ++k) {
-        std::swap(chosen[k], chosen[k + random.below(count - k)]);
+// Up to this many rows, a product with the dense P is faster than a sparse solve.
+constexpr arma::uword most_dense_rows = 1500;
+
+// Each row's median, which a wild reading does not move.
+arma::vec typical_frame(const arma::mat& readings) {
+    arma::vec frame(readings.n_rows);
+    const arma::uword step = 1 + readings.n_cols / 64;
+    for (arma::uword row = 0; row < readings.n_rows; ++row) {
+        std::vector<double> some;
+        for (arma::uword k = 0; k < readings.n_cols; k += step) {
+            if (std::isfinite(readings(row, k))) {
+                some.push_back(readings(row, k));
+            }
+        }
+        frame[row] = some.empty() ? 0 : arma::median(arma::vec(some));
     }
-    chosen.resize(std::min(count, most));
-    return chosen;
+    return frame;
 }
 
 } // namespace
 
-Observations observe(const Wiring& wiring, const std::vector<std::vector<double>>& logged,
-                     std::size_t most) {
-    const std::vector<std::size_t> frames = sample_of(logged.size(), most);
-    Observations seen{{{}, {}, wiring.has_sigmas}, arma::mat(wiring.size(), frames.size())};
-    for (std::size_t input = 0; input < wiring.size(); ++input) {
-        const Sensor& sensor = wiring.sensors[input];
-        bool heard = false;
-        for (std::size_t k = 0; k < frames.size(); ++k) {
-            const double value = sensor.gain * logged[frames[k]].at(input) + sensor.offset;
-            const bool usable = std::abs(value / sensor.sigma) < 1e30; // its square is summed
-            seen.values(seen.wiring.size(), k) = usable ? value : arma::datum::nan;
-            heard = heard || usable;
-        }
-        if (heard) {
-            seen.wiring.channels.push_back(wiring.channels[input]);
-            seen.wiring.sensors.push_back(sensor);
-        }
-    }
-    seen.values.resize(seen.wiring.size(), frames.size());
-    return seen;
-}
-
-Explainer::Explainer(const Network& network, const Wiring& wiring, bool kirchhoff)
-    : estimator_(network, wiring, kirchhoff), channels_(wiring.size()), sigmas_(wiring.size()),
-      outputs_(network.channel_count()) {
-    for (std::size_t input = 0; input < wiring.size(); ++input) {
-        channels_[input] = wiring.channels[input];
-        sigmas_[input] = wiring.unit(input);
+ResidualModel::ResidualModel(const Network& network, const Wiring& wiring, FilterKind filter)
+    : estimator_(network, wiring, filter), sigmas_(wiring.size()), cells_(network.channel_count()),
+      columns_(wiring.size()) {
+    for (std::size_t row = 0; row < wiring.size(); ++row) {
+        sigmas_[row] = wiring.unit(row);
     }
 }
 
-arma::vec Explainer::estimate(const arma::vec& values, bool affine) const {
-    return estimator_.estimate({values.begin(), values.end()}, affine);
-}
-
-arma::mat Explainer::to_inputs(const arma::mat& channels) const {
-    arma::mat inputs = channels.rows(channels_);
-    inputs.each_col() /= sigmas_;
-    return inputs;
-}
-
-arma::vec Explainer::from_inputs(const arma::vec& inputs) const {
-    arma::vec channels(outputs_, arma::fill::zeros);
-    channels(channels_) = inputs / sigmas_;
-    return channels;
-}
-
-arma::vec Explainer::unexplained(const arma::vec& x) const {
-    return x - to_inputs(estimate(x % sigmas_, false));
-}
-
-// Missing readings m satisfy s_m = (H s)_m. That is the symmetric system (I - H)_mm, and conjugate
-// gradients solve it with no stored column of H, whatever the pattern and the network's size.
-void Explainer::complete(arma::vec& values, const arma::uvec& missing, bool affine) const {
-    constexpr double tolerance = 1e-10; // squared sigmas
-    values(missing).zeros();
-    arma::vec gap = to_inputs(estimate(values, affine)).eval()(missing);
-    arma::vec direction(values.n_elem, arma::fill::zeros);
-    direction(missing) = gap;
-    double size = arma::dot(gap, gap);
-    const double enough = std::max(tolerance, 1e-24 * size);
-    const arma::uword steps = std::min<arma::uword>(2 * missing.n_elem, 200);
-    for (arma::uword step = 0; step < steps && size > enough; ++step) {
-        const arma::vec response = unexplained(direction).eval()(missing);
-        const double curvature = arma::dot(direction(missing), response);
-        if (!(curvature > 1e-12 * arma::dot(direction, direction))) {
-            return; // the other readings say nothing in this direction
-        }
-        values += size / curvature * direction % sigmas_;
-        gap -= size / curvature * response;
-        const double previous = std::exchange(size, arma::dot(gap, gap));
-        direction(missing) = gap + size / previous * direction(missing);
+Residuals ResidualModel::solve_each(const arma::mat& readings, bool affine) const {
+    Residuals result{{}, arma::mat(arma::size(readings)), arma::mat(cells_, readings.n_cols)};
+    for (arma::uword k = 0; k < readings.n_cols; ++k) {
+        const arma::vec values = readings.col(k) % sigmas_;
+        const Fit solved = estimator_.fit({values.begin(), values.end()}, affine);
+        result.fitted.col(k) = arma::vec(solved.inputs) / sigmas_;
+        std::copy_n(solved.channels.begin(), cells_, result.cells.colptr(k));
     }
-}
-
-Explanation Explainer::explain(const arma::mat& values, bool affine) const {
-    const arma::uword frames = values.n_cols;
-    Explanation result{
-        arma::mat(outputs_, frames), arma::mat(values.n_rows, frames), {}, arma::rowvec(frames)};
-    for (arma::uword k = 0; k < frames; ++k) {
-        arma::vec frame = values.col(k);
-        const arma::uvec missing = arma::find_nonfinite(frame);
-        const arma::uword present = frame.n_elem - missing.n_elem;
-        if (present <= freedom()) {
-            continue; // Armadillo starts matrices at zero
-        }
-        if (!missing.empty()) {
-            complete(frame, missing, affine);
-        }
-        result.estimates.col(k) = estimate(frame, affine);
-        arma::vec residual = frame / sigmas_ - to_inputs(result.estimates.col(k));
-        residual(missing).zeros();
-        result.residuals.col(k) = residual;
-        result.dof[k] = static_cast<double>(present - freedom());
-    }
-    result.chi2 = arma::sum(arma::square(result.residuals), 0);
+    result.residuals = readings - result.fitted;
     return result;
 }
 
+Residuals ResidualModel::fit_change(const arma::mat& change) const {
+    if (of_identity_.residuals.empty()) {
+        if (change.n_cols < rows() || rows() > most_dense_rows) {
+            return solve_each(change, false);
+        }
+        of_identity_ = solve_each(arma::eye(rows(), rows()), false);
+    }
+    Residuals result{of_identity_.residuals * change, {}, of_identity_.cells * change};
+    result.fitted = change - result.residuals;
+    return result;
+}
+
+const arma::vec& ResidualModel::projector_column(arma::uword row) const {
+    if (columns_[row].empty() && !of_identity_.residuals.empty()) {
+        columns_[row] = of_identity_.residuals.col(row);
+    } else if (columns_[row].empty()) {
+        arma::vec unit(rows());
+        unit[row] = 1;
+        columns_[row] = solve_each(unit, false).residuals;
+    }
+    return columns_[row];
+}
+
+arma::mat ResidualModel::projector(const arma::uvec& columns) const {
+    arma::mat result(rows(), columns.n_elem);
+    for (arma::uword k = 0; k < columns.n_elem; ++k) {
+        result.col(k) = projector_column(columns[k]);
+    }
+    return result;
+}
+
+// Gives each missing reading the value that leaves it no residual, and returns the degrees of
+// freedom of each frame.
+arma::rowvec ResidualModel::fill_missing(arma::mat& change, const arma::vec& base_residual) const {
+    arma::rowvec left(change.n_cols, arma::fill::value(dof()));
+    for (arma::uword k = 0; k < change.n_cols; ++k) {
+        arma::vec frame = change.unsafe_col(k);
+        const arma::uvec missing = arma::find_nonfinite(frame);
+        frame(missing).zeros();
+        arma::mat block(missing.n_elem, missing.n_elem);
+        arma::vec residual = base_residual(missing);
+        for (arma::uword j = 0; j < missing.n_elem; ++j) {
+            const arma::vec& column = projector_column(missing[j]);
+            block.col(j) = column(missing);
+            residual[j] += arma::dot(column, frame);
+        }
+        const MissingReadings filled = solve_missing(block, -residual);
+        frame(missing) = filled.values;
+        left[k] = std::max(0.0, left[k] - static_cast<double>(filled.rank));
+    }
+    return left;
+}
+
+// As a change from a typical frame, so that a large common value costs no digits.
+Residuals ResidualModel::fit(arma::mat values) const {
+    values.each_col() /= sigmas_;
+    const arma::uvec missing = arma::find_nonfinite(values);
+    const arma::vec typical = typical_frame(values);
+    const Residuals base = solve_each(typical, true);
+    values.each_col() -= typical;
+    const arma::rowvec left = fill_missing(values, base.residuals);
+
+    Residuals result = fit_change(values);
+    result.residuals.each_col() += base.residuals;
+    result.fitted.each_col() += base.fitted;
+    result.cells.each_col() += base.cells;
+    result.residuals(missing).zeros();
+    result.chi2 = arma::sum(arma::square(result.residuals), 0);
+    result.dof = left;
+    return result;
+}
+
+// BLAS refuses a product with an empty factor.
+arma::mat part_along(const arma::mat& basis, const arma::mat& columns) {
+    return basis.empty() ? arma::mat(arma::size(columns))
+                         : arma::mat(basis * (basis.t() * columns));
+}
+
 // Unit noise in d dimensions and F frames has singular values up to about sqrt(d) + sqrt(F).
-arma::mat Explainer::signal_modes(const arma::mat& estimates, double variance) const {
-    const arma::mat states = to_inputs(estimates);
-    const bool wide = states.n_cols > states.n_rows;
-    const arma::mat gram = wide ? arma::mat(states * states.t()) : arma::mat(states.t() * states);
+arma::mat signal_modes(const arma::mat& fitted, std::size_t freedom, double variance) {
+    // An eigenvalue of the Gram matrix below this share of the largest is rounding.
+    constexpr double least_energy_share = 1e-14;
+    const bool wide = fitted.n_cols > fitted.n_rows;
+    const arma::mat gram = wide ? arma::mat(fitted * fitted.t()) : arma::mat(fitted.t() * fitted);
     arma::vec energies;
     arma::mat vectors;
-    if (!arma::eig_sym(energies, vectors, gram)) {
+    if (!gram.is_finite() || !arma::eig_sym(energies, vectors, gram)) {
         throw Error("the recording's values are too large to analyse");
     }
-    const double edge = std::sqrt(static_cast<double>(freedom())) +
-                        std::sqrt(static_cast<double>(states.n_cols)) + 3;
-    vectors = vectors.cols(
-        arma::find(energies > std::max(variance * edge * edge, 1e-14 * energies.max())));
-    return wide ? arma::mat(arma::normalise(states.t() * vectors)) : vectors;
+    const double edge =
+        std::sqrt(static_cast<double>(freedom)) + std::sqrt(static_cast<double>(fitted.n_cols)) + 3;
+    vectors = vectors.cols(arma::find(
+        energies > std::max(variance * edge * edge, least_energy_share * energies.max())));
+    if (vectors.n_cols == 0) {
+        return arma::mat(fitted.n_cols, 0);
+    }
+    return wide ? arma::mat(arma::normalise(fitted.t() * vectors)) : vectors;
 }
 
 } // namespace diracflow

@@ -1,4 +1,7 @@
-// What a circuit's model makes of a recording: its estimates, and what they leave unexplained.
+// Residual analysis: the least-squares fit of a circuit's model to each frame, and what it leaves.
+//
+// Readings y are counted in sigmas. The fit is H y, for the hat matrix H, and the residual is P y,
+// where P = I - H.
 #pragma once
 
 #include "estimation/estimator.hpp"
@@ -7,53 +10,53 @@
 
 namespace diracflow {
 
-// Sensors and their values, with gain and offset applied. One column a frame, NaN where missing.
-struct Observations {
-    Wiring wiring;
-    arma::mat values;
-};
-
-// Takes at most `most` frames, at random but reproducibly, and unwires each sensor that has no
-// reading in them.
-Observations observe(const Wiring& wiring, const std::vector<std::vector<double>>& logged,
-                     std::size_t most);
-
-struct Explanation {
-    arma::mat estimates; // of every channel
-    arma::mat residuals; // of the inputs, in sigmas; 0 where a reading is missing
+// One column a frame.
+struct Residuals {
+    arma::mat residuals; // in sigmas; 0 where a reading is missing
+    arma::mat fitted;    // what each sensor should have read, in sigmas
+    arma::mat cells;     // the estimate of every cell, in its own unit
     arma::rowvec chi2;
     arma::rowvec dof; // 0 where too few readings are left to check each other
+
+    // Chi-square a degree of freedom, over all frames.
+    double misfit() const { return arma::accu(chi2) / arma::accu(dof); }
 };
 
-class Explainer {
+class ResidualModel {
 public:
-    // Throws Error if the sensors do not determine the state.
-    Explainer(const Network& network, const Wiring& wiring, bool kirchhoff);
+    // `wiring` is that of an Observations: it has no known values.
+    ResidualModel(const Network& network, const Wiring& wiring, FilterKind filter);
 
-    // With `affine` false the edges' offsets are left out, so that the result is linear.
-    Explanation explain(const arma::mat& values, bool affine = true) const;
-    // (I - H) x, for the hat matrix H. Both x and the result are in sigmas.
-    arma::vec unexplained(const arma::vec& x) const;
+    // `values` are in their channels' units, and NaN where missing.
+    Residuals fit(arma::mat values) const;
+    // The same for a change of the readings, in sigmas, with none missing.
+    Residuals fit_change(const arma::mat& change) const;
+    // Some columns of P. Each is computed once.
+    arma::mat projector(const arma::uvec& columns) const;
+    arma::mat projector() const { return projector(arma::regspace<arma::uvec>(0, rows() - 1)); }
 
-    // From every channel in its own unit to the inputs in sigmas, and that map's transpose.
-    arma::mat to_inputs(const arma::mat& channels) const;
-    arma::vec from_inputs(const arma::vec& inputs) const;
-
+    const Estimator& estimator() const { return estimator_; }
     const arma::vec& sigmas() const { return sigmas_; }
-    std::size_t freedom() const { return estimator_.freedom(); }
-
-    // Orthonormal columns that span the changes of state, from frame to frame, that stand clear of
-    // noise with `variance` times the stated one.
-    arma::mat signal_modes(const arma::mat& estimates, double variance) const;
+    arma::uword rows() const { return sigmas_.n_elem; }
+    double dof() const { return static_cast<double>(estimator_.residual_freedom()); }
 
 private:
-    arma::vec estimate(const arma::vec& values, bool affine) const;
-    void complete(arma::vec& values, const arma::uvec& missing, bool affine) const;
+    Residuals solve_each(const arma::mat& readings, bool affine) const;
+    const arma::vec& projector_column(arma::uword row) const;
+    arma::rowvec fill_missing(arma::mat& change, const arma::vec& base_residual) const;
 
     Estimator estimator_;
-    arma::uvec channels_;
     arma::vec sigmas_;
-    arma::uword outputs_;
+    arma::uword cells_;
+    mutable std::vector<arma::vec> columns_;
+    mutable Residuals of_identity_; // once there have been more frames than rows
 };
+
+// The projection of each column onto an orthonormal basis, which may be empty.
+arma::mat part_along(const arma::mat& basis, const arma::mat& columns);
+
+// Orthonormal columns, with one entry a frame, that span the changes of the state that stand clear
+// of noise of that variance. `fitted` is in sigmas, and has `freedom` independent rows.
+arma::mat signal_modes(const arma::mat& fitted, std::size_t freedom, double variance);
 
 } // namespace diracflow

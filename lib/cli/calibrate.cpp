@@ -1,16 +1,17 @@
-// diracflow calibrate: fits the resistances to a recording, and writes the network with them.
-#include "analysis/calibration.hpp"
+// diracflow calibrate: fits resistances and sensors to a recording, and writes them for `design`.
+#include "analysis/findings.hpp"
 #include "base/option_names.hpp"
 #include "base/text.hpp"
+#include "cli/calibrate_summary.hpp"
 #include "cli/commands.hpp"
+#include "cli/log_arguments.hpp"
 #include "cli/network_arguments.hpp"
 #include "cli/separate_files.hpp"
 #include "io/files.hpp"
-#include "io/logs/recording.hpp"
-#include "io/network_file.hpp"
+#include "io/logs/log_reader.hpp"
 #include "io/spice/writer.hpp"
 #include "io/tables/network_tables.hpp"
-#include "network/wiring.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/core.h>
 
@@ -24,141 +25,240 @@ namespace {
 
 struct CalibrateArguments {
     NetworkArguments network;
+    io::LogOptions log;
     std::string frames;
+    std::string zero;
     std::string output;
-    std::string tolerance = "5%";
+    std::string sensors_output;
+    std::vector<std::string> fit;
+    std::vector<std::string> tolerances;
+    std::string gain_tolerance = "2%";
+    double offset_tolerance = CalibrationOptions().offset_tolerance_in_sigmas;
     std::string filter;
+
+    bool names(const std::string& word) const {
+        return std::find(fit.begin(), fit.end(), word) != fit.end();
+    }
+    bool names_resistors() const { return fit.empty() || names("resistors"); }
 };
 
-double tolerance_from(const std::string& text) {
+double share_from(const std::string& text, const std::string& flag) {
     double value = 0;
     const auto [stop, failure] = std::from_chars(text.data(), text.data() + text.size(), value);
     const std::string unit = text.substr(stop - text.data());
-    if (failure != std::errc() || !(unit == "%" || (unit.empty() && value < 1))) {
-        throw OptionError("--tolerance: '" + text + "' is not a share such as 5% or 0.05");
+    if (failure != std::errc() || !(value >= 0 && std::isfinite(value)) ||
+        !(unit == "%" || (unit.empty() && value < 1))) {
+        throw OptionError(flag + ": '" + text + "' is not a share such as 5% or 0.05");
     }
     return unit.empty() ? value : value / 100;
 }
 
-// The result has the form of the input, which is the one that can hold its names.
-void check_calibrated_form(const CalibrateArguments& arguments) {
-    const io::NetworkFormat format = io::format_of(arguments.network.path);
-    if (format == io::NetworkFormat::matpower) {
-        throw OptionError("calibrate fits resistors: it takes a netlist or an edge list");
+// `all` includes the resistors, until the network shows that it has none.
+CalibrationOptions calibration_options(const CalibrateArguments& arguments) {
+    for (const std::string& word : arguments.fit) {
+        if (word != "all" && word != "resistors" && word != "offsets" && word != "gains" &&
+            word != "sigmas") {
+            throw OptionError("--fit: '" + word +
+                              "' is not all, resistors, offsets, gains or sigmas");
+        }
     }
-    if (std::filesystem::path(arguments.output).has_extension() &&
-        io::format_of(arguments.output) != format) {
-        throw OptionError(format == io::NetworkFormat::netlist
+    const bool all = arguments.names("all");
+    CalibrationOptions what{all || arguments.names_resistors(), all || arguments.names("offsets"),
+                            all || arguments.names("gains"), all || arguments.names("sigmas")};
+    for (const std::string& text : arguments.tolerances) {
+        if (text.find('=') == std::string::npos) {
+            what.tolerance = share_from(text, "--tolerance");
+        }
+    }
+    what.gain_tolerance = share_from(arguments.gain_tolerance, "--gain-tolerance");
+    what.offset_tolerance_in_sigmas = arguments.offset_tolerance;
+    if (!(arguments.offset_tolerance >= 0 && std::isfinite(arguments.offset_tolerance))) {
+        throw OptionError("--offset-tolerance is a number of sigmas, from 0 up");
+    }
+    if (!arguments.zero.empty() && !what.offsets) {
+        throw OptionError(
+            "--zero gives the sensors' offsets: add offsets to --fit, or use --fit all");
+    }
+    return what;
+}
+
+// Each NAME=SHARE among the tolerances.
+void set_part_tolerances(Network& network, const std::vector<std::string>& tolerances) {
+    for (const std::string& text : tolerances) {
+        const std::size_t equals = text.rfind('=');
+        if (equals == std::string::npos) {
+            continue;
+        }
+        const std::string name = text.substr(0, equals);
+        const double share = share_from(text.substr(equals + 1), "--tolerance");
+        std::size_t edge = 0;
+        while (edge < network.edges().size() &&
+               lower_case(edge_name(network, edge)) != lower_case(name)) {
+            ++edge;
+        }
+        if (edge == network.edges().size() || share > 1) {
+            throw OptionError(share > 1 ? "--tolerance: that of one part is at most 100%"
+                                        : "--tolerance: the network has no resistor " + name);
+        }
+        network.set_tolerance(edge, share);
+    }
+}
+
+// The result has the form of the input, which is the one that can hold its names.
+void check_calibrated_form(const CalibrateArguments& arguments, const std::string& format) {
+    if (format == "matpower" && (arguments.names_resistors() || !arguments.output.empty())) {
+        throw OptionError(
+            "resistors are fitted and written for a netlist or an edge list. For a MATPOWER case, "
+            "fit its sensors: --fit all --sensors-out FILE");
+    }
+    const std::string named = io::format_by_extension(arguments.output);
+    if (!format.empty() && std::filesystem::path(arguments.output).has_extension() &&
+        (named.empty() ? "edges" : named) != format &&
+        !(named.empty() && io::format_by_extension(arguments.network.path).empty())) {
+        throw OptionError(format == "spice"
                               ? "-o: the result is a netlist, so end its name in .cir"
                               : "-o: the result is an edge list, so end its name in .csv");
     }
-    require_separate_files({arguments.output},
-                           {arguments.frames, arguments.network.path, arguments.network.sensors});
 }
 
-std::string resistor_name(const Network& network, const FittedResistor& resistor) {
-    const Edge& edge = network.edges()[resistor.edge];
-    return edge.name.empty() ? network.node_name(edge.from) + ">" + network.node_name(edge.to)
-                             : edge.name;
+// Empty for a result that is not written. One that was fitted and given no file goes to standard
+// output.
+struct CalibrateOutputs {
+    std::string network;
+    std::string sensors;
+};
+
+CalibrateOutputs outputs_for(const CalibrateArguments& arguments, const CalibrationOptions& what) {
+    const CalibrateOutputs outputs{
+        arguments.output.empty() && what.resistors ? "-" : arguments.output,
+        arguments.sensors_output.empty() && what.sensors() ? "-" : arguments.sensors_output};
+    if (outputs.network == "-" && outputs.sensors == "-") {
+        throw OptionError(
+            "this fit gives a network and a sensors file: name them with -o and --sensors-out");
+    }
+    return outputs;
 }
 
-std::string change_text(const FittedResistor& resistor) {
-    return fmt::format("{:+.2f}% +/- {:.2f}%{}", 100 * resistor.change, 100 * resistor.uncertainty,
-                       resistor.determined ? "" : ", not determined");
+struct LogSample {
+    RandomFrames sample;
+    std::uint64_t frames = 0;
+};
+
+LogSample sample_log(io::LogReader& reader, Progress& progress) {
+    const std::size_t inputs = reader.sensors().size();
+    LogSample log{calibration_sample(inputs)};
+    while (const io::FrameBlock* block = reader.next()) {
+        for (std::size_t k = 0; k < block->frames.size(); ++k) {
+            log.sample.offer(++log.frames, block->readings.data() + k * inputs);
+        }
+        progress.show(fmt::format("reading {}: {} frames", reader.name(), log.frames));
+    }
+    return log;
+}
+
+// With no sensors file and sigmas to fit, the log's columns say which channels are wired.
+std::pair<Calibration, std::uint64_t> calibrate_logs(const CalibrateArguments& arguments,
+                                                     const Network& nominal, DesignOptions options,
+                                                     const CalibrationOptions& what) {
+    Progress progress;
+    options.progress = [&](const std::string& step) { progress.show(step); };
+    const bool as_logged = what.sigmas && options.sensors.empty();
+    io::LogReader reader(arguments.frames, calibration_inputs(nominal, options, what),
+                         arguments.log, warn, as_logged ? io::Wired::as_logged : io::Wired::all);
+    for (std::size_t k = 0; as_logged && k < reader.sensors().size(); ++k) {
+        options.sensors.push_back({reader.sensors()[k].channel});
+    }
+    const LogSample log = sample_log(reader, progress);
+    std::vector<NumberedFrame> zero;
+    if (!arguments.zero.empty()) {
+        io::LogReader at_rest(arguments.zero, reader.sensors(), arguments.log, warn);
+        zero = sample_log(at_rest, progress).sample.frames();
+    }
+    return {calibrate(nominal, options, what, log.sample.frames(), zero), log.frames};
 }
 
 std::string calibrated_netlist(const Network& nominal, const Calibration& result) {
     std::vector<std::string> remarks(nominal.edges().size());
-    for (const FittedResistor& resistor : result.resistors) {
-        remarks[resistor.edge] = fmt::format("{:.6g} {}", 1 / nominal.edges()[resistor.edge].weight,
-                                             change_text(resistor));
+    for (const FittedValue& resistor : result.resistors) {
+        remarks[resistor.index] = fmt::format(
+            "{:.6g} {}", 1 / nominal.edges()[resistor.index].weight, change_text(resistor));
     }
     return io::write_netlist(
-        result.network, fmt::format("Resistances fitted to {} frames by diracflow", result.frames),
-        remarks);
+        result.network,
+        fmt::format("Resistances fitted to {} frames by diracflow", result.all.frames), remarks);
 }
 
-void tell_changes(const Network& nominal, const Calibration& result) {
-    std::vector<FittedResistor> moved = result.resistors;
-    std::stable_sort(moved.begin(), moved.end(), [](const auto& a, const auto& b) {
-        return std::abs(a.change) > std::abs(b.change);
-    });
-    moved.resize(std::min<std::size_t>(moved.size(), 8));
-    say(fmt::format("  {:<16} {:>11} {:>11}  {}", "moved most", "nominal", "fitted", "change"));
-    for (const FittedResistor& resistor : moved) {
-        say(fmt::format("  {:<16} {:>11.6g} {:>11.6g}  {}", resistor_name(nominal, resistor),
-                        1 / nominal.edges()[resistor.edge].weight,
-                        1 / result.network.edges()[resistor.edge].weight, change_text(resistor)));
-    }
+double to_digits(double value, int digits) {
+    return std::stod(fmt::format("{:.{}g}", value, digits));
 }
 
-void tell_calibration(const Network& nominal, const Calibration& result, std::size_t recorded,
-                      double tolerance) {
-    say(fmt::format("fitted {} resistors to {} of {} frames, under {}", result.resistors.size(),
-                    result.frames, recorded, name_of(result.filter)));
-    say(fmt::format(
-        "chi-square a degree of freedom: {:.2f} before, {:.2f} after (noise alone gives 1)",
-        result.misfit_before, result.misfit_after));
-    tell_changes(nominal, result);
-    std::vector<std::string> undetermined;
-    std::vector<std::string> outside;
-    for (const FittedResistor& resistor : result.resistors) {
-        if (!resistor.determined) {
-            undetermined.push_back(resistor_name(nominal, resistor));
-        }
-        if (resistor.outside_tolerance) {
-            outside.push_back(resistor_name(nominal, resistor));
-        }
+// Gains and offsets have the digits that a 24-bit converter can use.
+std::string calibrated_sensors(const Calibration& result) {
+    std::vector<Sensor> sensors = result.sensors;
+    for (Sensor& sensor : sensors) {
+        sensor.sigma = to_digits(sensor.sigma, 4);
+        sensor.gain = to_digits(sensor.gain, 9);
+        sensor.offset = to_digits(sensor.offset, 9);
     }
-    say(fmt::format(
-        "the recording fixes about {:.0f} of the {} values; the tolerance holds the rest",
-        result.combinations, result.resistors.size()));
-    if (!undetermined.empty()) {
-        say("not determined: " + list_text(undetermined) +
-            ". More sensors, or a larger or more varied drive, would help");
+    std::vector<io::SensorErrors> errors(result.sensors.size());
+    for (const FittedValue& sigma : result.sigmas) {
+        errors[sigma.index].sigma = sigma.error;
     }
-    if (result.outliers != 0) {
-        say(fmt::format("frames that stand out and count for little: {}", result.outliers));
+    for (const FittedValue& gain : result.gains) {
+        errors[gain.index].gain = gain.error * std::abs(result.sensors[gain.index].gain);
     }
-    if (!result.silent_sensors.empty()) {
-        warn("the recording has no reading of " + list_text(result.silent_sensors));
+    for (const FittedValue& offset : result.offsets) {
+        errors[offset.index].offset = offset.error;
     }
-    if (!outside.empty()) {
-        warn(fmt::format("outside the tolerance of {:g}%: {}. Check the parts and their sensors, "
-                         "whose errors the fit takes for resistance",
-                         100 * tolerance, list_text(outside)));
-    }
+    return io::write_sensors(sensors, errors);
 }
 
 int run_calibrate(const CalibrateArguments& arguments) {
-    const double tolerance = tolerance_from(arguments.tolerance);
-    check_calibrated_form(arguments);
-    const Network nominal = arguments.network.read_network();
+    CalibrationOptions what = calibration_options(arguments);
+    if (arguments.network.format.empty() &&
+        io::format_by_extension(arguments.network.path) == "matpower") {
+        check_calibrated_form(arguments, "matpower");
+    }
+    require_separate_files({arguments.output, arguments.sensors_output},
+                           {arguments.frames, arguments.zero});
+    io::NetworkFile file = arguments.network.read({arguments.output, arguments.sensors_output});
+    check_calibrated_form(arguments, file.format);
+    Network& nominal = file.network;
+    set_part_tolerances(nominal, arguments.tolerances);
     DesignOptions options = arguments.network.read_options(nominal);
     if (!arguments.filter.empty()) {
-        options.filter = arguments.filter == "ohm" ? FilterKind::ohm : FilterKind::kirchhoff;
+        options.filter = named<FilterKind>(arguments.filter);
     }
-    check_calibration(nominal, options, tolerance);
-    io::OutputFile output(arguments.output);
-    const io::Recording recording =
-        io::read_recording(arguments.frames, wire(nominal, options).sensors, warn);
-    const Calibration result = [&] {
-        Progress progress;
-        DesignOptions watched = options;
-        watched.progress = [&](const std::string& step) { progress.show(step); };
-        progress.show("fitting the resistances");
-        return calibrate(nominal, watched, recording.frames, tolerance);
-    }();
-    const bool netlist = io::format_of(arguments.network.path) == io::NetworkFormat::netlist;
-    output.write(netlist ? calibrated_netlist(nominal, result)
-                         : io::write_edge_list(result.network));
-    output.commit();
+    if (!arguments.names_resistors() &&
+        (nominal.power_grid() || calibration_filter(nominal, options) == FilterKind::balance)) {
+        what.resistors = false;
+    }
+    check_calibration(nominal, options, what);
 
-    tell_calibration(nominal, result, recording.frames.size(), tolerance);
-    if (!result.contradiction.empty()) {
-        warn("the recording contradicts even the fitted values. " + result.contradiction);
+    const CalibrateOutputs paths = outputs_for(arguments, what);
+    std::optional<io::OutputFile> network_file;
+    std::optional<io::OutputFile> sensors_file;
+    if (!paths.network.empty()) {
+        network_file.emplace(paths.network);
     }
-    if (!netlist &&
+    if (!paths.sensors.empty()) {
+        sensors_file.emplace(paths.sensors);
+    }
+    const auto [result, recorded] = calibrate_logs(arguments, nominal, options, what);
+    if (network_file) {
+        network_file->write(file.format == "spice" ? calibrated_netlist(nominal, result)
+                                                   : io::write_edge_list(result.network));
+    }
+    if (sensors_file) {
+        sensors_file->write(calibrated_sensors(result));
+        sensors_file->commit();
+    }
+    if (network_file) {
+        network_file->commit();
+    }
+
+    tell_calibration(nominal, what, result, recorded);
+    if (network_file && file.format == "edges" &&
         !(arguments.network.ground_node.empty() && arguments.network.terminals.empty())) {
         say("an edge list holds no ground or terminals: give `design` the same options for them");
     }
@@ -176,20 +276,29 @@ Command calibrate_command() {
             options.push_back(option);
         }
     }
-    options.front().help = "A SPICE netlist or a CSV edge list, with nominal values";
+    options.front().help += ", with nominal values";
     options.insert(
         options.end(),
         {{"FRAMES", "FILE", "The recording, or - for standard input", &arguments->frames, true},
-         {"-o,--output", "FILE", "The network with its fitted values (default: standard output)",
-          &arguments->output},
-         {"--tolerance", "SHARE", "How far a resistor may be from its value (default: 5%)",
-          &arguments->tolerance},
-         {"--filter", "ohm|kirchhoff", "The laws to fit under (default: as for design)",
+         {"--fit", "WHAT,...", "all, or any of resistors, offsets, gains and sigmas [resistors]",
+          &arguments->fit},
+         {"--zero", "FILE", "A recording with nothing driving the network", &arguments->zero},
+         {"-o,--output", "FILE", "The network with its fitted resistances", &arguments->output},
+         {"--sensors-out", "FILE", "The sensors file with the fitted constants, for design",
+          &arguments->sensors_output},
+         {"--tolerance", "SHARE,NAME=SHARE,...",
+          "How far each resistor, or the one named, may be from its value [5%]",
+          &arguments->tolerances},
+         {"--gain-tolerance", "SHARE", "How far a sensor's gain may be out [2%]",
+          &arguments->gain_tolerance},
+         {"--offset-tolerance", "SIGMAS", "How far a sensor's offset may be out [10]",
+          &arguments->offset_tolerance},
+         {"--filter", "ohm|kirchhoff|balance", "The laws to fit under [as for design]",
           &arguments->filter}});
-    return {"calibrate", "Fit a circuit's actual resistances to a recording",
-            "diracflow calibrate board.cir log.csv --sigma-node 10m --sigma-edge 5u "
-            "--tolerance 1% -o fitted.cir",
-            options, [arguments] { return run_calibrate(*arguments); }};
+    return {"calibrate", "Learn resistances, offsets, gains and sigmas from a recording",
+            "diracflow calibrate rig.cir log.csv --fit all -o fitted.cir --sensors-out sensors.csv",
+            with_log_options(options, arguments->log),
+            [arguments] { return run_calibrate(*arguments); }};
 }
 
 } // namespace diracflow::cli

@@ -11,6 +11,8 @@
 namespace diracflow::io {
 namespace {
 
+constexpr std::chrono::seconds time_between_warnings{10};
+
 std::string frames_text(std::uint64_t count) {
     return fmt::format("{} frame{}", count, count == 1 ? "" : "s");
 }
@@ -38,6 +40,17 @@ std::uint64_t Tally::lost() const {
     return count;
 }
 
+void Tally::tell_of_episode(const std::string& suspect) {
+    const auto now = std::chrono::steady_clock::now();
+    if (now < quiet_until_) {
+        return;
+    }
+    quiet_until_ = now + time_between_warnings;
+    episode_untold_ = false;
+    warn_live(fmt::format("since frame {} the readings contradict the model, most of all {}",
+                          evidence.latest_episode_start(), suspect));
+}
+
 void summarize(const Tally& tally, const PlanFacts& facts, const Warn& warn) {
     if (tally.frames == 0) {
         warn("there were no frames");
@@ -61,26 +74,29 @@ void summarize(const Tally& tally, const PlanFacts& facts, const Warn& warn) {
     }
 }
 
-void warn_of_contradiction(const FrameSample& sample, const Buffer& plan, const PlanFacts& facts,
-                           const Warn& warn) {
-    if (!facts.has_chi2) {
+void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const Warn& warn) {
+    const Evidence& evidence = tally.evidence;
+    if (!evidence.exceeds_chance()) {
         return;
     }
+    const std::string causes =
+        facts.description
+            ? likely_causes(facts.description->network, facts.description->options, evidence)
+            : "A plan that is not stripped would name the likely cause.";
+    warn(fmt::format("the recording contradicts the model in {} of the {} checked. {}",
+                     evidence.inconsistent(), frames_text(evidence.judged()), causes));
+}
+
+void warn_of_contradiction(const FrameSample& sample, const Buffer& plan, const PlanFacts& facts,
+                           const Warn& warn) {
     Runner runner(plan);
-    std::size_t inconsistent = 0;
+    Tally tally(facts.info.inputs);
     for (const std::vector<double>& frame : sample.frames()) {
         diracflow_health health{};
         runner.process(frame, &health);
-        inconsistent += health.suspect >= 0 ? 1 : 0;
+        tally.evidence.add(++tally.frames, frame.data(), {health.chi2, health.dof, health.suspect});
     }
-    if (2 * inconsistent <= sample.frames().size()) {
-        return;
-    }
-    const std::string cause = facts.description
-                                  ? diagnose(*facts.description, sample.frames())
-                                  : "A plan that is not stripped would name the likely cause.";
-    warn(fmt::format("the recording contradicts the model in {} of the {} checked. {}",
-                     inconsistent, frames_text(sample.frames().size()), cause));
+    warn_of_contradiction(tally, facts, warn);
 }
 
 } // namespace diracflow::io

@@ -1,17 +1,20 @@
 // What became of a stream's frames, and the warnings that close it.
 #pragma once
 
+#include "analysis/evidence.hpp"
 #include "io/messages.hpp"
 #include "stream/frame_sample.hpp"
 #include "stream/plan_facts.hpp"
 
+#include <chrono>
 #include <cstdint>
 #include <map>
 
 namespace diracflow::io {
 
 struct Tally {
-    explicit Tally(std::size_t inputs) : missing(inputs), dropped(inputs), sample(inputs) {}
+    explicit Tally(std::size_t inputs)
+        : missing(inputs), dropped(inputs), sample(inputs), evidence(inputs) {}
 
     std::uint64_t frames = 0;
     std::uint64_t unreadable = 0;
@@ -21,14 +24,35 @@ struct Tally {
     std::vector<std::uint64_t> dropped;
     FrameSample sample; // of the frames that have an estimate
 
-    // The frames that have none.
+    Evidence evidence; // under a plan that has laws to check
+    // If set, it is told when an episode of inconsistent frames begins, at most every ten seconds.
+    Warn warn_live;
+
+    // The frames that have no estimate.
     std::uint64_t lost() const;
+
+    // Takes the frame that was counted last.
+    template <class Sample>
+    void watch(const Sample* readings, const Verdict& verdict, const PlanFacts& facts) {
+        episode_untold_ = evidence.add(frames, readings, verdict) || episode_untold_;
+        if (episode_untold_ && warn_live && verdict.suspect >= 0) {
+            tell_of_episode(facts.inputs.at(static_cast<std::size_t>(verdict.suspect)));
+        }
+    }
+
+private:
+    void tell_of_episode(const std::string& suspect);
+
+    bool episode_untold_ = false;
+    std::chrono::steady_clock::time_point quiet_until_;
 };
 
 // Says nothing if all went well.
 void summarize(const Tally& tally, const PlanFacts& facts, const Warn& warn);
 
-// Warns, with the likely cause, if most frames of the sample are inconsistent.
+// Warns, with the likely causes, if more frames were inconsistent than chance gives.
+void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const Warn& warn);
+// The same from a sample alone.
 void warn_of_contradiction(const FrameSample& sample, const Buffer& plan, const PlanFacts& facts,
                            const Warn& warn);
 

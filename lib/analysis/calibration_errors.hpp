@@ -1,0 +1,12 @@
+// The standard errors of a calibration, and what its recording leaves undetermined.
+#pragma once
+
+#include "analysis/calibration_fit.hpp"
+
+namespace diracflow {
+
+// Fills in the result's fitted values, and its counts of what is fixed and free.
+void assess_constants(Calibration& result, const CalibrationModel& model, const Observations& seen,
+                      const ConstantsFit& fit);
+
+} // namespace diracflow
