@@ -1,4 +1,4 @@
-// The subcommands, in the order of the help.
+// The subcommands, grouped by task as the help lists them.
 #pragma once
 
 #include "cli/command.hpp"
@@ -17,20 +17,16 @@ Command score_command();
 Command tune_command();
 Command ngf_command();
 
-inline std::vector<Command> all_commands() {
+struct Task {
+    std::string title;
     std::vector<Command> commands;
-    commands.push_back(design_command());
-    commands.push_back(filter_command());
-    commands.push_back(calibrate_command());
-    commands.push_back(check_command());
-    commands.push_back(inspect_command());
-    commands.push_back(export_command());
-    commands.push_back(report_command());
-    commands.push_back(simulate_command());
-    commands.push_back(score_command());
-    commands.push_back(tune_command());
-    commands.push_back(ngf_command());
-    return commands;
+};
+
+inline std::vector<Task> all_tasks() {
+    return {{"Make a filter", {calibrate_command(), tune_command(), design_command()}},
+            {"Use it", {filter_command(), export_command()}},
+            {"Judge it", {inspect_command(), check_command(), report_command(), score_command()}},
+            {"Make test data", {simulate_command(), ngf_command()}}};
 }
 
 } // namespace diracflow::cli

@@ -97,34 +97,47 @@ void declare(CLI::App& app, const Option& option, Value* value) {
         ->required(option.required);
 }
 
+void add_command(CLI::App& app, const std::string& task, const Command& command, int& code) {
+    CLI::App& subcommand = *app.add_subcommand(command.name, command.summary);
+    subcommand.group(task)->footer("Example:\n  " + command.example);
+    subcommand.callback([&] { code = command.run(); });
+    for (const Option& option : command.options) {
+        std::visit([&](auto* value) { declare(subcommand, option, value); }, option.destination);
+    }
+}
+
+std::string usage_error(const CLI::App* app, const CLI::Error& error) {
+    const std::vector<CLI::App*> chosen = app->get_subcommands();
+    const std::string name = chosen.empty() ? "diracflow" : "diracflow " + chosen[0]->get_name();
+    return "error: " + std::string(error.what()) + "\n`" + name + " --help` lists " +
+           (chosen.empty() ? "the commands\n" : "its options, with an example\n");
+}
+
 int dispatch(int argc, char** argv) {
     CLI::App app("Cleans up sensor readings on networks, in real time.", "diracflow");
     app.set_version_flag("--version", "diracflow " DIRACFLOW_VERSION_TEXT);
+    app.failure_message(usage_error);
     app.require_subcommand(0, 1);
     app.footer("Example:\n"
-               "  diracflow design board.cir --sigma-node 10m --sigma-edge 5u -o board.plan\n"
-               "  diracflow filter board.plan log.csv -o clean.csv");
-    const std::vector<Command> commands = all_commands();
-    for (const Command& command : commands) {
-        CLI::App& subcommand = *app.add_subcommand(command.name, command.summary);
-        subcommand.footer("Example:\n  " + command.example);
-        for (const Option& option : command.options) {
-            std::visit([&](auto* value) { declare(subcommand, option, value); },
-                       option.destination);
+               "  diracflow design rig.cir --sigma-node 10m --sigma-edge 5u -o rig.plan\n"
+               "  diracflow filter rig.plan log.csv -o clean.csv\n\n"
+               "`diracflow COMMAND --help` lists a command's options.");
+    int code = exit_bad_usage;
+    const std::vector<Task> tasks = all_tasks();
+    for (const Task& task : tasks) {
+        for (const Command& command : task.commands) {
+            add_command(app, task.title, command, code);
         }
     }
     try {
-        app.parse(argc, argv);
+        app.parse(argc, argv); // runs the chosen command
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? 0 : exit_bad_usage;
     }
-    for (const Command& command : commands) {
-        if (app.got_subcommand(command.name)) {
-            return command.run();
-        }
+    if (app.get_subcommands().empty()) {
+        say(app.help());
     }
-    say(app.help());
-    return exit_bad_usage;
+    return code;
 }
 
 int report_failure(const std::string& cause, int code) {
@@ -142,7 +155,8 @@ int main(int argc, char** argv) {
     } catch (const diracflow::OptionError& error) {
         return report_failure(error.what(), exit_bad_usage);
     } catch (const std::bad_alloc&) {
-        return report_failure("out of memory", exit_bad_data);
+        return report_failure("out of memory. Try a smaller network or a shorter log",
+                              exit_bad_data);
     } catch (const std::exception& error) {
         return report_failure(error.what(), exit_bad_data);
     }
