@@ -41,7 +41,7 @@ std::string shifted(const std::string& expression, int shift) {
 std::string fixed_expression(const FixedPoint& fixed, Id id,
                              const std::function<std::string(Id)>& name_of) {
     const Value& value = fixed.graph.values[id];
-    const int guard = fixed.guards[value.layer];
+    const auto [scheme, guard] = fixed.layers[value.layer];
     const auto append = [](std::string& text, double weight, const std::string& factor) {
         if (weight != 0) {
             append_term(text, weight < 0, literal("int64_t", std::abs(weight)), factor);
@@ -55,7 +55,7 @@ std::string fixed_expression(const FixedPoint& fixed, Id id,
             continue;
         }
         const std::string source = name_of(term.source);
-        if (fixed.scheme == Scheme::split) {
+        if (scheme == Scheme::split) {
             append(text, split_weight(term.weight, guard)[0], source);
             append(low, split_weight(term.weight, guard)[1], source);
         } else if (guard != 0) {
@@ -63,7 +63,7 @@ std::string fixed_expression(const FixedPoint& fixed, Id id,
                 text, false, "",
                 fmt::format("({} * {} >> {})", literal("int32_t", term.weight), source, guard));
         } else {
-            append(text, term.weight, fixed.scheme == Scheme::wide ? "(int64_t)" + source : source);
+            append(text, term.weight, scheme == Scheme::wide ? "(int64_t)" + source : source);
         }
     }
     if (!low.empty()) {
@@ -74,7 +74,7 @@ std::string fixed_expression(const FixedPoint& fixed, Id id,
                        std::floor(std::ldexp(constant_of(value.terms), -fixed.shifts[id])));
     }
     text = shifted(text, fixed.shifts[id]);
-    return fixed.scheme == Scheme::wide ? "(int32_t)(" + text + ")" : text;
+    return scheme == Scheme::wide ? "(int32_t)(" + text + ")" : text;
 }
 
 } // namespace
@@ -85,8 +85,10 @@ std::string Arithmetic::expression(const Graph& graph, Id id,
                             : float_expression(*this, graph.values[id].terms, name_of);
 }
 
-void Arithmetic::count(const Sum& sum, bool in_loop, OperationCount& operations) const {
-    const std::size_t parts = fixed != nullptr && fixed->scheme == Scheme::split ? 2 : 1;
+void Arithmetic::count(const Value& value, bool in_loop, OperationCount& operations) const {
+    const Sum& sum = value.terms;
+    const std::size_t parts =
+        fixed != nullptr && fixed->layers[value.layer].scheme == Scheme::split ? 2 : 1;
     for (const Term& term : sum) {
         const bool multiplies = term.source == one ? scaled_constants : in_loop || !is_unit(term);
         operations.multiplications += multiplies ? parts : 0;
@@ -110,6 +112,9 @@ std::string LoopSums::Column::at(const std::string& row) const {
 LoopSums::LoopSums(const Arithmetic& arithmetic, const Graph& graph, const std::vector<Id>& rows,
                    Tables& tables)
     : arithmetic_(arithmetic) {
+    if (arithmetic.fixed != nullptr) {
+        form_ = arithmetic.fixed->layers[graph.values[rows.front()].layer];
+    }
     std::vector<double> constants;
     std::vector<double> shifts;
     for (const Id id : rows) {
@@ -119,22 +124,22 @@ LoopSums::LoopSums(const Arithmetic& arithmetic, const Graph& graph, const std::
     constants_ =
         column("constants", is(Scheme::wide) ? "int64_t" : arithmetic.type, constants, tables);
     shifts_ = column("shifts", "uint8_t", shifts, tables);
-    if (arithmetic.fixed != nullptr) {
-        guard_ = arithmetic.fixed->guards[graph.values[rows.front()].layer];
-    }
 }
 
 std::pair<std::string, std::vector<double>> LoopSums::stored(std::vector<double> weights) const {
     if (is(Scheme::split)) {
         for (double& weight : weights) {
-            const auto [high, low] = split_weight(weight, guard_);
+            const auto [high, low] = split_weight(weight, form_.guard);
             weight = 65536 * high + (low < 0 ? low + 65536 : low);
         }
     }
-    const bool small = arithmetic_.fixed != nullptr && !is(Scheme::split) &&
-                       std::all_of(weights.begin(), weights.end(),
-                                   [](double weight) { return std::abs(weight) < 32768; });
-    return {small ? "int16_t" : arithmetic_.type, std::move(weights)};
+    std::string type = arithmetic_.type;
+    if (arithmetic_.fixed != nullptr && !is(Scheme::split)) {
+        std::vector<double> extremes = weights;
+        extremes.push_back(INT16_MIN);
+        type = integer_type(extremes);
+    }
+    return {type, std::move(weights)};
 }
 
 void LoopSums::start(Code& code, const std::string& sum, const std::string& row) const {
@@ -149,8 +154,8 @@ void LoopSums::add(Code& code, const std::string& sum, const std::string& weight
     if (is(Scheme::split)) {
         code.line("{} += ({} >> 16) * {};", sum, weight, value);
         code.line("{}_low += (int16_t){} * {};", sum, weight, value);
-    } else if (guard_ != 0) {
-        code.line("{} += {} * {} >> {};", sum, weight, value, guard_);
+    } else if (form_.guard != 0) {
+        code.line("{} += {} * {} >> {};", sum, weight, value, form_.guard);
     } else {
         code.line("{} += {} * {}{};", sum, weight, is(Scheme::wide) ? "(int64_t)" : "", value);
     }
@@ -158,7 +163,7 @@ void LoopSums::add(Code& code, const std::string& sum, const std::string& weight
 
 std::string LoopSums::result(const std::string& sum, const std::string& row) const {
     std::string text =
-        is(Scheme::split) ? fmt::format("({0} + ({0}_low >> {1}))", sum, guard_) : sum;
+        is(Scheme::split) ? fmt::format("({0} + ({0}_low >> {1}))", sum, form_.guard) : sum;
     text += shifts_.common == "0" ? "" : " >> " + shifts_.at(row);
     return is(Scheme::wide) ? "(int32_t)(" + text + ")" : text;
 }

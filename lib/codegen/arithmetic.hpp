@@ -23,7 +23,7 @@ struct Arithmetic {
     std::string expression(const Graph& graph, Id id,
                            const std::function<std::string(Id source)>& name_of) const;
     // Adds what that takes. In a loop, a weight of 1 is multiplied as any other is.
-    void count(const Sum& sum, bool in_loop, OperationCount& operations) const;
+    void count(const Value& value, bool in_loop, OperationCount& operations) const;
 };
 
 // The sums of one loop, which keeps their weights, constants and shifts in tables.
@@ -41,6 +41,8 @@ public:
              const std::string& value) const;
     std::string result(const std::string& sum, const std::string& row) const;
 
+    bool is(Scheme scheme) const { return form_.scheme == scheme; }
+
 private:
     // A number for each row: a table, or a literal if they are all the same.
     struct Column {
@@ -50,12 +52,9 @@ private:
     };
     static Column column(const std::string& stem, const std::string& type,
                          const std::vector<double>& values, Tables& tables);
-    bool is(Scheme scheme) const {
-        return arithmetic_.fixed != nullptr && arithmetic_.fixed->scheme == scheme;
-    }
 
     const Arithmetic& arithmetic_;
-    int guard_ = 0;
+    LayerForm form_;
     Column constants_;
     Column shifts_;
 };

@@ -84,8 +84,10 @@ constexpr const char* self_test_function = R"(
 uint32_t {name}_self_test(diracflow_filter* filter, {sample} out[{NAME}_OUTPUTS]) {{
     uint32_t wrong = 0;
     uint32_t k;
-    /* A result that is not finite has a status, so this holds under -ffast-math too. */
-    if (diracflow_process{f64}(filter, {name}_test_input, out) != DIRACFLOW_OK) {{
+    diracflow_status status;
+{reset}    status = diracflow_process{f64}(filter, {name}_test_input, out);
+{reset}    /* A result that is not finite has a status, so this holds under -ffast-math too. */
+    if (status != DIRACFLOW_OK) {{
         return {NAME}_OUTPUTS;
     }}
     for (k = 0; k < {NAME}_OUTPUTS; ++k) {{
@@ -111,7 +113,9 @@ struct Export {
                            fmt::arg("NAME", upper_case(options.name)),
                            fmt::arg("sample", single ? "float" : "double"),
                            fmt::arg("f64", single ? "" : "_f64"),
-                           fmt::arg("summary", summary_line(description)), fmt::arg("body", body));
+                           fmt::arg("summary", summary_line(description)),
+                           fmt::arg("reset", tracks(plan) ? "    diracflow_reset(filter);\n" : ""),
+                           fmt::arg("body", body));
     }
 };
 

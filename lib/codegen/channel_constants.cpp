@@ -71,13 +71,16 @@ std::string channel_constants(const Buffer& plan, const Description& description
                            prefix, *hash);
     }
     const IndexNames names = index_names(description, prefix);
+    std::vector<std::string> sources = description.inputs;
+    for (std::size_t k = 0; k < sources.size(); ++k) {
+        const std::string& column = description.options.sensors[k].column;
+        sources[k] += column.empty() ? "" : ", from " + column;
+    }
     if (names.inputs == names.outputs) {
         return text + index_definitions("Each channel's index, in a frame and in a result.",
-                                        names.outputs, description.outputs);
+                                        names.inputs, sources);
     }
-    return text +
-           index_definitions("Each reading's index in a frame.", names.inputs,
-                             input_labels(description)) +
+    return text + index_definitions("Each reading's index in a frame.", names.inputs, sources) +
            index_definitions("Each value's index in a result.", names.outputs, description.outputs);
 }
 

@@ -3,12 +3,13 @@
 #include "codegen/lowering.hpp"
 #include "codegen/plan_reader.hpp"
 #include "codegen/simplify.hpp"
-#include "codegen/unit.hpp"
+#include "codegen/tracker.hpp"
 
 #include <diracflow/design/error.hpp>
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 namespace diracflow::codegen {
 namespace {
@@ -45,23 +46,22 @@ static int rig_fail(rig_result* out, int status) {
     return status;
 }
 
-@!every_count /* 2^bits plus a count in range has no higher bit set. */
-@!every_count static rig_stray_bits rig_stray(rig_reading count) {
-@!every_count     return (rig_stray_bits)(((rig_stray_bits)count + RIG_RANGE) & ~(2 * RIG_RANGE - 1));
-@!every_count }
+@!every_count /* A count is in range if this is below 2 RIG_RANGE. */
+@!every_count #define RIG_LIFTED(count) ((rig_lifted)(count) + RIG_RANGE)
 @!every_count
 @!health int rig_process(rig_state* state, const rig_reading* in, rig_result* out) {
-@!health@!every_count     rig_stray_bits stray = 0;
+@!health@!every_count     rig_lifted bits = 0;
+@!health@!every_count     RIG_UNROLL(4)
 @!health@!every_count     for (size_t k = 0; k < RIG_INPUTS; ++k) {
-@!health@!every_count         stray = (rig_stray_bits)(stray | rig_stray(in[k]));
+@!health@!every_count         bits |= RIG_LIFTED(in[k]);
 @!health@!every_count     }
-@!health@every_count     const int stray = 0; /* every int16_t is in range */
-@!health     if (stray != 0) {
+@!health@!every_count     const int missing = bits >= 2 * RIG_RANGE;
+@!health@every_count     const int missing = 0; /* every int16_t is in range */
 @health int rig_process_checked(rig_state* state, const rig_reading* in, const uint8_t* mask,
 @health                         uint32_t flags, rig_result* out, rig_health* health) {
 @health     uint32_t missing = 0;
 @health     for (size_t k = 0; k < RIG_INPUTS; ++k) {
-@health@!every_count         if (rig_stray(in[k]) != 0 || (mask != NULL && mask[k] != 0)) {
+@health@!every_count         if (RIG_LIFTED(in[k]) >= 2 * RIG_RANGE || (mask != NULL && mask[k] != 0)) {
 @health@every_count         if (mask != NULL && mask[k] != 0) {
 @health             ++missing;
 @health         }
@@ -74,7 +74,7 @@ static int rig_fail(rig_result* out, int status) {
 @health     if (flags != 0) {
 @health         return RIG_UNSUPPORTED;
 @health     }
-@health     if (missing != 0) {
+    if (missing != 0) {
 @tracker         rig_skip_frame(state);
         return rig_fail(out, RIG_TOO_MANY_MISSING);
     }
@@ -149,10 +149,56 @@ std::vector<double> output_sigmas(const Description& description) {
         single ? "design the plan with --precision f64, or " : ""));
 }
 
-void add_fixed_health(Unit& unit, std::size_t residuals, double step) {
+// The tracked values are in sigmas too, so they follow the residuals and share their scale.
+Graph whole_graph(const Unit& unit, bool refactor) {
+    const TrackerModel* tracker = unit.tracker ? &*unit.tracker : nullptr;
+    Graph graph = lower(unit.header, {unit.options.health, true, refactor, tracker});
+    if (tracker != nullptr) {
+        const std::vector<Id> tracked = add_tracked_values(graph, graph.signal, *tracker);
+        graph.residuals.insert(graph.residuals.end(), tracked.begin(), tracked.end());
+    }
+    return graph;
+}
+
+// Each rewriting that saves work also costs some accuracy, so it is given up if it would take
+// 64-bit sums.
+FixedPoint fixed_filter(const Unit& unit) {
+    const double epsilon = epsilon_of(unit.header);
+    const FixedPointGoal goal{unit.options.fixed_bits, output_sigmas(unit.description), epsilon / 2,
+                              fixed_tolerance};
+    const Graph reference = whole_graph(unit, false);
+    std::optional<FixedPoint> best;
+    std::size_t last_cost = 0;
+    for (const int rewritings : {2, 1, 0}) {
+        Graph graph = whole_graph(unit, rewritings > 1);
+        simplify_for_integers(graph, fixed_limits.dense_entries);
+        if (rewritings > 0) {
+            rewrite_corrections(graph, epsilon);
+        }
+        if (std::exchange(last_cost, graph_cost(graph)) == graph_cost(graph)) {
+            continue;
+        }
+        std::optional<FixedPoint> fixed = to_fixed_point(graph, reference, goal);
+        const bool held = fixed && fixed->rounding <= fixed_tolerance;
+        if (held && !fixed->is_wide()) {
+            return std::move(*fixed);
+        }
+        if (fixed && (!best || best->rounding > std::max(fixed->rounding, fixed_tolerance))) {
+            best = std::move(fixed);
+        }
+    }
+    if (!best || best->rounding > fixed_tolerance) {
+        refuse_fixed(unit, best);
+    }
+    return std::move(*best);
+}
+
+void add_fixed_health(Unit& unit, double step) {
     // 1 / sqrt(1 - Hkk) is under 2^17, as 1 - Hkk is over 1e-10. That leaves 14 bits of fraction.
     constexpr double weight_one = 0x1p14;
     const format::Header& plan = unit.header;
+    const format::Run* runs = plan.residual.runs;
+    const std::size_t residuals = runs[0].count + runs[1].count + runs[2].count;
     std::vector<double> weights(residuals);
     for (std::size_t k = 0; k < plan.inputs; ++k) {
         // Rounding alone must not pass for an outlier in a sensor that little else checks.
@@ -202,38 +248,38 @@ void add_fixed_self_test(Unit& unit, const FixedPoint& fixed) {
 
 void add_fixed_frame(Unit& unit) {
     const int bits = unit.options.fixed_bits;
-    Graph graph = lower(unit.header, {unit.options.health, true});
-    const std::size_t residuals = graph.residuals.size();
-    simplify_for_integers(graph, fixed_limits.dense_entries);
-    const double weight_error = unit.header.sample_bytes == sizeof(float) ? 0x1p-24 : 0x1p-53;
-    const std::optional<FixedPoint> fixed = to_fixed_point(
-        graph, {bits, output_sigmas(unit.description), weight_error, fixed_tolerance});
-    if (!fixed || fixed->rounding > fixed_tolerance) {
-        refuse_fixed(unit, fixed);
+    if (unit.features.count("angles") != 0) {
+        require_no_wrapping(unit);
     }
-    unit.rounding = fixed->rounding;
-    unit.scheme = fixed->scheme;
+    const FixedPoint fixed = fixed_filter(unit);
+    const Graph& graph = fixed.graph;
+    unit.rounding = fixed.rounding;
+    unit.wide = fixed.is_wide();
     for (const Id id : graph.outputs) {
-        unit.scales.push_back(fixed->scales[id]);
+        unit.scales.push_back(fixed.scales[id]);
     }
-    unit.add_kernel("filter", fixed->graph, {unit.type, &*fixed},
+    unit.add_kernel("filter", fixed.graph, {unit.type, &fixed},
                     index_names(unit.description, "RIG"));
     if (!graph.residuals.empty()) {
         unit.features.insert("residuals");
         unit.state.push_back({"rig_result", "residual", graph.residuals.size(), ""});
     }
     if (unit.options.health) {
-        add_fixed_health(unit, residuals, fixed->scales[graph.residuals.front()]);
+        add_fixed_health(unit, fixed.scales[graph.residuals.front()]);
+    }
+    if (unit.tracker) {
+        add_fixed_tracker(unit, fixed, output_sigmas(unit.description));
     }
     if (bits == 15) {
         unit.features.insert("every_count");
     } else {
         unit.define("RANGE", fmt::format("{}u", 1 << bits));
-        unit.functions += fmt::format("\ntypedef u{} rig_stray_bits;\n", reading_type(unit));
+        unit.functions +=
+            fmt::format("\ntypedef {} rig_lifted;\n", bits < 15 ? "unsigned" : "uint32_t");
     }
-    unit.add_functions(fixed_process, 100);
+    unit.add_functions(fixed_process, 60);
     if (unit.options.self_test) {
-        add_fixed_self_test(unit, *fixed);
+        add_fixed_self_test(unit, fixed);
     }
 }
 

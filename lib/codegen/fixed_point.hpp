@@ -16,25 +16,37 @@ enum class Scheme {
     wide     // as plain, in 64 bits
 };
 
-struct FixedPoint {
-    Graph graph; // with whole numbers for weights
+struct LayerForm {
     Scheme scheme = Scheme::plain;
-    std::vector<int> guards;    // for each layer number
-    std::vector<int> shifts;    // for each value
-    std::vector<double> scales; // what one step of each value is worth; a power of 2 for a result
-    double rounding = 0;        // the most that any result can be out for any frame, in its sigmas
+    int guard = 0;
+};
+
+struct FixedPoint {
+    Graph graph;                   // with whole numbers for weights
+    std::vector<LayerForm> layers; // for each layer number
+    // For each value:
+    std::vector<int> shifts;
+    std::vector<double> scales; // what one step is worth; a power of 2 for a result
+    std::vector<double> limits; // on the size of its integer
+
+    double rounding = 0; // the most that any result can be out for any frame, in its sigmas
+
+    bool is_wide() const { return layers.front().scheme == Scheme::wide; }
 };
 
 struct FixedPointGoal {
     int bits = 0;               // readings lie from -2^bits to 2^bits - 1
     std::vector<double> sigmas; // of each output; a residual's is 1
-    double weight_error = 0;    // how far the graph's own weights may be out, as a share
+    double weight_error = 0;    // how far the reference's own weights may be out, as a share
     double tolerance = 0;       // in sigmas
+    std::vector<double> scales; // of each output, if they are prescribed
 };
 
-// The cheapest scheme that holds the tolerance. Failing that the most exact, if any can hold the
-// values at all. The graph must have no routines. All residuals get the same scale.
-std::optional<FixedPoint> to_fixed_point(const Graph& graph, const FixedPointGoal& goal);
+// The cheapest schemes that hold the tolerance. Failing that the most exact, if any can hold the
+// values at all. Errors are measured from `reference`, of which `graph` is a simplification.
+// Neither may have routines. All residuals get the same scale.
+std::optional<FixedPoint> to_fixed_point(const Graph& graph, const Graph& reference,
+                                         const FixedPointGoal& goal);
 
 // The high and the low part of a weight under Scheme::split. Each fits 16 bits.
 std::array<double, 2> split_weight(double weight, int guard);

@@ -254,7 +254,7 @@ void add_redundancy(Unit& unit) {
 
 void define_dropout_tolerances(Unit& unit) {
     const format::Header& plan = unit.header;
-    const double epsilon = unit.type == "float" ? 0x1p-23 : 0x1p-52;
+    const double epsilon = epsilon_of(plan);
     const bool least_squares = plan.redundancy != 0;
     unit.define("MOST_CORRECTIONS", std::to_string(most_corrections));
     define_real(unit, "EPSILON", epsilon);

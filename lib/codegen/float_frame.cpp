@@ -1,7 +1,7 @@
 // The public functions in floating point.
 #include "codegen/lowering.hpp"
 #include "codegen/simplify.hpp"
-#include "codegen/unit.hpp"
+#include "codegen/tracker.hpp"
 #include "plan/test_vector.hpp"
 #include "runtime/diracflow_bits.hpp"
 
@@ -230,13 +230,24 @@ void add_float_self_test(Unit& unit) {
 void add_float_frame(Unit& unit) {
     const StandaloneOptions& options = unit.options;
     const bool checked = options.health || options.dropouts;
-    Graph graph = lower(unit.header, {checked, false});
+    const TrackerModel* tracker = unit.tracker ? &*unit.tracker : nullptr;
+    // The limits on dropouts were measured with the plan's own rounding, so they keep its stages.
+    Graph graph =
+        lower(unit.header, {checked, false, !options.dropouts, tracker, tracker != nullptr});
     simplify_for_floats(graph, float_limits.dense_entries, offsets_are_small(unit.description));
-    (unit.type == "float" ? define_bit_patterns<float>
-                          : define_bit_patterns<double>)(unit, ordinary_squares(crude_gain(graph)));
-    unit.add_kernel("filter", graph, {unit.type, nullptr, options.dropouts},
-                    index_names(unit.description, "RIG"));
+    IndexNames names = index_names(unit.description, "RIG");
+    names.outputs.resize(tracker != nullptr ? 0 : names.outputs.size());
+    unit.add_kernel("filter", graph, {unit.type, nullptr, options.dropouts}, names);
     unit.add_functions(number_functions, 100);
+    unit.gain = crude_gain(graph);
+    if (tracker != nullptr) {
+        add_float_tracker(unit);
+    }
+    if (unit.features.count("angles") != 0) {
+        add_angles(unit);
+    }
+    (unit.type == "float" ? define_bit_patterns<float>
+                          : define_bit_patterns<double>)(unit, ordinary_squares(unit.gain));
     if (checked) {
         unit.define("RESIDUALS", std::to_string(graph.residuals.size()));
         unit.state.push_back({"rig_result", "residual", graph.residuals.size(),

@@ -15,9 +15,7 @@ std::size_t variable_terms(const Sum& sum) {
     return sum.size() - (constant_of(sum) != 0 ? 1 : 0);
 }
 
-Sum merged(const Sum& sum) {
-    // What is left when products that should cancel were rounded in double precision.
-    constexpr double cancelled = 1e-14;
+Sum merged(const Sum& sum, double cancelled) {
     Sum result;
     std::vector<double> sizes;
     std::unordered_map<Id, std::size_t> places;
@@ -121,6 +119,16 @@ std::vector<double> dense_matrix(const Graph& graph, const Layer& rows,
         }
     }
     return matrix;
+}
+
+std::size_t graph_cost(const Graph& graph) {
+    std::size_t cost = 0;
+    for (const Layer& layer : layers_of(graph)) {
+        for (const Id id : layer) {
+            cost += 1 + variable_terms(graph.values[id].terms);
+        }
+    }
+    return cost;
 }
 
 double crude_gain(const Graph& graph) {

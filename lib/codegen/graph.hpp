@@ -41,6 +41,8 @@ struct Graph {
     // Each of these is a sum, and none is listed twice.
     std::vector<Id> outputs;
     std::vector<Id> residuals; // in sigmas; empty unless health or dropouts need them
+
+    std::vector<Id> signal; // as lowered: the vector that a tracker corrects
 };
 
 inline Id input_id(std::size_t input) {
@@ -55,8 +57,9 @@ inline bool is_unit(const Term& term) {
 double constant_of(const Sum& sum);
 std::size_t variable_terms(const Sum& sum);
 
-// Adds up the terms that share a source, in the order of their first mention, and drops zeros.
-Sum merged(const Sum& sum);
+// Adds up the terms that share a source, in the order of their first mention. It drops those that
+// cancel to within the given share, which by default is the rounding of double precision.
+Sum merged(const Sum& sum, double cancelled = 1e-14);
 
 // For each value, whether it is an output or a residual.
 std::vector<bool> result_flags(const Graph& graph);
@@ -75,6 +78,9 @@ std::vector<Id> dense_sources(const Graph& graph, const Layer& layer, std::size_
 // The rows' weights on those sources, row by row.
 std::vector<double> dense_matrix(const Graph& graph, const Layer& rows,
                                  const std::vector<Id>& sources);
+
+// The terms and the sums. In a loop over a table, starting a sum costs about as much as a term.
+std::size_t graph_cost(const Graph& graph);
 
 // No value exceeds this if no reading exceeds 1. It ignores cancellation, so it can be far too
 // high.

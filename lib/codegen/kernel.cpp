@@ -50,8 +50,15 @@ std::string indented(const std::string& body) {
 Kernel write_kernel(const std::string& name, const format::Header& plan, const Graph& graph,
                     const Arithmetic& arithmetic, const IndexNames& names, Tables& tables) {
     const FixedPoint* fixed = arithmetic.fixed;
-    const Schedule order = fixed != nullptr ? schedule(graph, fixed_limits, fixed->guards)
-                                            : schedule(graph, float_limits, {});
+    std::vector<int> layer_kinds;
+    for (const LayerForm& form : fixed != nullptr ? fixed->layers : std::vector<LayerForm>()) {
+        layer_kinds.push_back(4 * form.guard + static_cast<int>(form.scheme));
+    }
+    const Schedule order =
+        schedule(graph, fixed != nullptr ? fixed_limits : float_limits, layer_kinds);
+    const auto marks = [&](const Step& step) {
+        return fixed != nullptr && step.kind == Step::Kind::straight ? "RIG_MULTIPLIES " : "";
+    };
     std::vector<Parameter> parameters{{"rig_result*", "work", "work["},
                                       {"const rig_reading*", "in", "in["},
                                       {"rig_result*", "out", "out["}};
@@ -82,8 +89,9 @@ Kernel write_kernel(const std::string& name, const format::Header& plan, const G
             body = indented(writer.code.text());
             break;
         }
-        kernel.text += fmt::format("\n{}RIG_APART static void rig_{}_{}({}) {{\n{}}}\n", comment,
-                                   name, k + 1, declared, indented(writer.code.text()));
+        kernel.text +=
+            fmt::format("\n{}RIG_APART {}static void rig_{}_{}({}) {{\n{}}}\n", comment,
+                        marks(order.steps[k]), name, k + 1, declared, indented(writer.code.text()));
         body += fmt::format("    rig_{}_{}({});\n", name, k + 1, passed);
         kernel.code_bytes += 24;
     }
@@ -95,7 +103,9 @@ Kernel write_kernel(const std::string& name, const format::Header& plan, const G
                     parameters[j].type + " " + parameters[j].name;
         body += used[j] ? "" : "    (void)" + parameters[j].name + ";\n";
     }
-    kernel.text += fmt::format("\nstatic void rig_{}({}) {{\n{}}}\n", name, declared, body);
+    kernel.text +=
+        fmt::format("\n{}static void rig_{}({}) {{\n{}}}\n",
+                    order.steps.size() == 1 ? marks(order.steps[0]) : "", name, declared, body);
     return kernel;
 }
 

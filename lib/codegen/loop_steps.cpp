@@ -28,8 +28,8 @@ public:
 
     void write() {
         // How many values the registers hold beside the loop's own.
-        const FixedPoint* fixed = writer_.arithmetic.fixed;
-        const std::size_t registers = fixed == nullptr ? 8 : fixed->scheme < Scheme::split ? 4 : 1;
+        const bool doubled = sums_.is(Scheme::split) || sums_.is(Scheme::wide);
+        const std::size_t registers = writer_.arithmetic.fixed == nullptr ? 8 : doubled ? 1 : 4;
         const bool narrow = columns_ * vectors_ <= 8;
         store_matrix(!narrow && registers > 1);
         if (narrow) {
@@ -43,8 +43,10 @@ public:
             }
         }
         OperationCount& operations = writer_.kernel.operations;
-        for (std::size_t row = 0; row < step_.values.size(); ++row) {
-            writer_.arithmetic.count(Sum(columns_, {input_id(0), 1}), true, operations);
+        for (const Id id : step_.values) {
+            writer_.arithmetic.count(
+                {Sum(columns_, {input_id(0), 1}), writer_.graph.values[id].layer}, true,
+                operations);
         }
     }
 
@@ -152,7 +154,7 @@ void write_table(StepWriter& writer, const Step& step) {
             }
         }
         lengths.push_back(static_cast<double>(variable_terms(sum)));
-        writer.arithmetic.count(sum, true, writer.kernel.operations);
+        writer.arithmetic.count(writer.graph.values[id], true, writer.kernel.operations);
     }
     const auto [type, stored] = sums.stored(weights);
     const Table length = writer.tables.add("lengths", integer_type(lengths), lengths);

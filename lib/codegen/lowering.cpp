@@ -3,6 +3,7 @@
 #include "codegen/lowering.hpp"
 
 #include "codegen/plan_reader.hpp"
+#include "codegen/sparse_inverse.hpp"
 
 #include <diracflow/design/error.hpp>
 
@@ -19,19 +20,35 @@ using format::Stage;
 class Lowering {
 public:
     Lowering(const format::Header& plan, LoweringOptions options)
-        : plan_(plan), options_(options), scratch_(plan.scratch, zero) {
-        graph_.inputs = plan.inputs;
-        graph_.values.resize(input_id(plan.inputs), {{}, 0, true});
-        scratch_[format::one] = one;
-        Id next = input_id(0);
-        for (const Slot slot : slots_of(plan.input)) {
-            scratch_[slot] = next++;
+        : plan_(plan), options_(options), scratch_(plan.scratch, zero) {}
+
+    Graph run_tail(Graph start, bool constants) {
+        graph_ = std::move(start);
+        layer_ = graph_.values.back().layer;
+        scratch_[format::one] = constants ? one : zero;
+        const std::vector<Slot> slots = slots_of(options_.tracker->signal);
+        for (std::size_t k = 0; k < slots.size(); ++k) {
+            scratch_[slots[k]] = graph_.signal[k];
         }
+        lower_program(tail());
+        graph_.outputs = results_in(plan_.output);
+        return std::move(graph_);
     }
 
     Graph run() {
-        lower_program(plan_.main);
-        graph_.outputs = results_in(plan_.output);
+        graph_.inputs = plan_.inputs;
+        graph_.values.resize(input_id(plan_.inputs), {{}, 0, true});
+        scratch_[format::one] = one;
+        Id next = input_id(0);
+        for (const Slot slot : slots_of(plan_.input)) {
+            scratch_[slot] = next++;
+        }
+        lower_program({plan_.main.first, plan_.main.count - tail().count});
+        if (options_.tracker != nullptr) {
+            graph_.signal = results_in(options_.tracker->signal);
+        }
+        lower_program(tail());
+        graph_.outputs = options_.ends_at_signal ? graph_.signal : results_in(plan_.output);
         if (options_.residuals) {
             lower_program(plan_.misfit);
             graph_.residuals = results_in(plan_.residual);
@@ -50,6 +67,13 @@ private:
             }
         }
         return slots;
+    }
+
+    // The main program's stages after a tracker's signal, which read nothing else.
+    format::Program tail() const {
+        const auto count =
+            static_cast<std::uint32_t>(options_.tracker != nullptr ? options_.tracker->tail : 0);
+        return {plan_.main.first + plan_.main.count - count, count};
     }
 
     double sample(format::Offset array, std::size_t index) const {
@@ -166,15 +190,42 @@ private:
         }
     }
 
+    void lower_substitution(const Substitution& steps, Slot source, Slot target) {
+        const std::size_t size = steps.solution.size();
+        std::vector<Id> ids(&scratch_[source], &scratch_[source] + size);
+        for (Sum sum : steps.sums) {
+            layer_ += ids.size() == 2 * size ? 1 : 0; // the way back
+            for (Term& term : sum) {
+                term.source = ids[term.source];
+            }
+            ids.push_back(define(sum));
+        }
+        for (std::size_t row = 0; row < size; ++row) {
+            scratch_[target + row] = ids[steps.solution[row]];
+        }
+    }
+
     void lower_dense(const Stage& stage, bool transposed) {
         const std::size_t stride = format::padded(transposed ? stage.columns : stage.rows);
+        std::vector<double> matrix;
+        for (std::uint32_t row = 0; row < stage.rows; ++row) {
+            for (std::uint32_t j = 0; j < stage.columns; ++j) {
+                matrix.push_back(
+                    sample(stage.values, transposed ? row * stride + j : j * stride + row));
+            }
+        }
+        const auto steps = options_.refactor && stage.rows == stage.columns
+                               ? as_substitution(matrix, stage.rows, epsilon_of(plan_))
+                               : std::nullopt;
         for (std::size_t side = 0; side < 2 && stage.target[side] != 0; ++side, ++layer_) {
-            for (std::uint32_t row = 0; row < stage.rows; ++row) {
+            if (steps) {
+                lower_substitution(*steps, stage.source[side], stage.target[side]);
+            }
+            for (std::size_t row = 0; !steps && row < stage.rows; ++row) {
                 Sum sum;
                 for (std::uint32_t j = 0; j < stage.columns; ++j) {
                     sum.push_back(
-                        {scratch_[stage.source[side] + j],
-                         sample(stage.values, transposed ? row * stride + j : j * stride + row)});
+                        {scratch_[stage.source[side] + j], matrix[row * stage.columns + j]});
                 }
                 scratch_[stage.target[side] + row] = define(sum);
             }
@@ -295,6 +346,11 @@ private:
 
 Graph lower(const format::Header& plan, LoweringOptions options) {
     return Lowering(plan, options).run();
+}
+
+Graph lower_tail(const format::Header& plan, const TrackerModel& tracker, Graph graph,
+                 bool constants) {
+    return Lowering(plan, {false, false, false, &tracker}).run_tail(std::move(graph), constants);
 }
 
 } // namespace diracflow::codegen

@@ -7,6 +7,10 @@
 
 namespace diracflow::codegen {
 
+inline double epsilon_of(const format::Header& plan) {
+    return plan.sample_bytes == sizeof(float) ? 0x1p-23 : 0x1p-52;
+}
+
 inline double sample_at(const format::Header& plan, format::Offset array, std::size_t index) {
     return plan.sample_bytes == sizeof(float) ? format::array_at<float>(plan, array)[index]
                                               : format::array_at<double>(plan, array)[index];

@@ -12,7 +12,7 @@ namespace {
 class RecurrenceWriter {
 public:
     RecurrenceWriter(StepWriter& writer, const format::Stage& stage)
-        : writer_(writer), code_(writer.code), type_(writer.arithmetic.type) {
+        : writer_(writer), type_(writer.arithmetic.type) {
         for (std::uint32_t row = 0; row < stage.rows; ++row) {
             rows_.push_back(matrix_row(writer.plan, stage, row));
             entries_ += rows_.back().size();
@@ -21,6 +21,26 @@ public:
 
     std::size_t entries() const { return entries_; }
 
+    // Returns its name. Inside the loop over the steps, a compiler would keep its constants on the
+    // stack.
+    std::string write_function(std::size_t number) {
+        const std::string name = fmt::format("rig_recur_{}", number);
+        code_.line("");
+        code_.line("RIG_APART static void {1}({0}* u, const {0}* p, const {0}* x, const {0}* y,",
+                   type_, name);
+        code_.open(fmt::format("        {0} a, {0} b, {0} d)", type_));
+        code_.line("{}* const v = u + {};", type_, rows_.size());
+        code_.line("const {}* const q = p + {};", type_, rows_.size());
+        if (entries_ == 0) {
+            code_.line("(void)q;");
+        }
+        write_step();
+        code_.close();
+        writer_.kernel.text += code_.text();
+        return name;
+    }
+
+private:
     void write_step() {
         // An entry takes 17 bytes and a row 40, so this keeps a matrix under 24 KB.
         constexpr std::size_t most_straight_entries = 900;
@@ -46,7 +66,6 @@ public:
         }
     }
 
-private:
     void write_block(std::size_t first, std::size_t end, const std::set<std::uint32_t>& columns) {
         code_.open("");
         for (const std::uint32_t j : columns) {
@@ -102,7 +121,7 @@ private:
     }
 
     StepWriter& writer_;
-    Code& code_;
+    Code code_;
     const std::string& type_;
     std::vector<std::vector<MatrixEntry>> rows_;
     std::size_t entries_ = 0;
@@ -205,18 +224,14 @@ void write_chebyshev(StepWriter& writer, const Step& step) {
     code.line("{}* const newest = u;", type);
     code.line("u = p;");
     code.line("p = newest;");
-    code.line("{}* const v = u + {};", type, rows);
-    code.line("const {}* const q = p + {};", type, rows);
     code.open("if (step == 0)");
     code.open_loop("k", 0, 2 * rows, 1, 2);
     code.line("p[k] *= {};", literal(type, 0.5));
     code.close();
     code.close();
     RecurrenceWriter recurrence(writer, stage);
-    recurrence.write_step();
-    if (recurrence.entries() == 0) {
-        code.line("(void)q;");
-    }
+    code.line("{}(u, p, x, y, a, b, d);",
+              recurrence.write_function(step.routine - writer.graph.routines.data() + 1));
     code.close();
     const std::size_t products =
         (stage.steps - 1) * 2 * recurrence.entries() + stage.steps * 4 * rows;

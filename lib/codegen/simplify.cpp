@@ -1,7 +1,7 @@
 #include "codegen/simplify.hpp"
 
 #include <algorithm>
-#include <map>
+#include <optional>
 
 namespace diracflow::codegen {
 namespace {
@@ -134,17 +134,6 @@ void factor_out_weights(Graph& graph, std::size_t dense_entries) {
     }
 }
 
-// In terms of a table-driven loop, where starting a row costs about as much as one of them.
-std::size_t graph_cost(const Graph& graph) {
-    std::size_t cost = 0;
-    for (const Layer& layer : layers_of(graph)) {
-        for (const Id id : layer) {
-            cost += 1 + variable_terms(graph.values[id].terms);
-        }
-    }
-    return cost;
-}
-
 // Multiplies a layer into its readers, as in Gaussian elimination, if that lowers the cost.
 void try_eliminating(Graph& graph, const Layer& layer) {
     const std::vector<std::uint32_t> uses = use_counts(graph);
@@ -168,41 +157,67 @@ void try_eliminating(Graph& graph, const Layer& layer) {
     }
 }
 
-Sum without_constant(Sum sum) {
-    sum.erase(std::remove_if(sum.begin(), sum.end(), [](const Term& t) { return t.source == one; }),
-              sum.end());
-    return sum;
-}
-
-// Where a result is a x + b y and a later sum holds c (a x + b y), that sum reads the result. So a
-// current comes from the two estimated potentials.
-void reuse_results(Graph& graph) {
-    constexpr double same_ratio = 1e-13; // products that differ by double precision's rounding
+// A plan computes a correction s and adds it to the readings x, which spares floats their offset.
+// Integers gain nothing by that. So this changes the variable to s + x, and carries the change back
+// through the sums that lead to s, until it cancels against the misfit. Weights that cancel to
+// within the share `cancelled` are dropped.
+void absorb_readings(Graph& graph, double cancelled) {
+    const std::vector<std::uint32_t> uses = use_counts(graph);
     const std::vector<bool> results = result_flags(graph);
-    std::multimap<Id, Id> pairs; // from a result's x to the result
-    for (Id id = 0; id < graph.values.size(); ++id) {
-        Sum& sum = graph.values[id].terms;
-        for (const Term& x : Sum(sum)) {
-            const auto [first, last] = pairs.equal_range(x.source);
-            for (auto pair = first; pair != last; ++pair) {
-                const Sum& whole = graph.values[pair->second].terms;
-                const Sum part = without_constant(whole);
-                const double c = x.weight / part[0].weight;
-                const auto inside = [&](const Term& term) {
-                    return std::any_of(part.begin(), part.end(), [&](const Term& own) {
-                        return own.source == term.source &&
-                               std::abs(c * own.weight / term.weight - 1) < same_ratio;
-                    });
-                };
-                if (std::count_if(sum.begin(), sum.end(), inside) == 2) {
-                    sum.erase(std::remove_if(sum.begin(), sum.end(), inside), sum.end());
-                    sum.insert(sum.end(), {{pair->second, c}, {one, -c * constant_of(whole)}});
-                    sum = merged(sum);
-                }
+    std::vector<std::optional<Sum>> offsets(uses.size()); // the new value is the old plus this
+    const auto add = [](Sum& sum, const Sum& more, double factor) {
+        for (const Term& term : more) {
+            sum.push_back({term.source, factor * term.weight});
+        }
+    };
+    const auto changed = [&](Id id) {
+        Sum sum = graph.values[id].terms;
+        add(sum, offsets[id].value_or(Sum()), 1);
+        for (const Term& term : graph.values[id].terms) {
+            add(sum, offsets[term.source].value_or(Sum()), -term.weight);
+        }
+        return sum;
+    };
+    // A sum that has just one source left with no offset gives that source all its readings. The
+    // outputs go first, and then each sum before its sources.
+    std::vector<Id> order = graph.outputs;
+    for (Id id = static_cast<Id>(uses.size()); id-- > input_id(graph.inputs);) {
+        order.push_back(id);
+    }
+    for (const Id id : order) {
+        Sum readings;
+        Sum open;
+        for (const Term& term : uses[id] == 0 ? Sum() : changed(id)) {
+            if (graph.values[term.source].given) {
+                readings.push_back(term);
+            } else if (!offsets[term.source] && !results[term.source]) {
+                open.push_back(term);
             }
         }
-        if (results[id] && variable_terms(sum) == 2) {
-            pairs.emplace(without_constant(sum)[0].source, id);
+        if (open.size() == 1) {
+            add(offsets[open[0].source].emplace(), merged(readings), 1 / open[0].weight);
+        }
+    }
+    for (Id id = input_id(graph.inputs); id < uses.size(); ++id) {
+        graph.values[id].terms = uses[id] == 0 ? Sum() : merged(changed(id), cancelled);
+    }
+}
+
+// Where an output is a multiple of one other sum, that sum is scaled and becomes the output.
+void promote_outputs(Graph& graph) {
+    std::vector<bool> taken = result_flags(graph);
+    std::vector<double> factors(taken.size(), 1);
+    for (Id& output : graph.outputs) {
+        const Sum& sum = graph.values[output].terms;
+        if (sum.size() == 1 && !graph.values[sum[0].source].given && !taken[sum[0].source]) {
+            output = sum[0].source;
+            taken[output] = true;
+            factors[output] = sum[0].weight;
+        }
+    }
+    for (Id id = 0; id < taken.size(); ++id) {
+        for (Term& term : graph.values[id].terms) {
+            term.weight *= factors[id] / factors[term.source];
         }
     }
 }
@@ -234,7 +249,17 @@ void simplify_for_integers(Graph& graph, std::size_t dense_entries) {
     for (const Layer& layer : layers_of(graph)) {
         try_eliminating(graph, layer);
     }
-    reuse_results(graph);
+}
+
+void rewrite_corrections(Graph& graph, double epsilon) {
+    // What the plan's rounding leaves of weights that should cancel, through a factor and back.
+    constexpr double cancelled_epsilons = 256;
+    Graph trial = graph;
+    absorb_readings(trial, cancelled_epsilons * epsilon);
+    if (graph_cost(trial) < graph_cost(graph)) {
+        promote_outputs(trial);
+        graph = std::move(trial);
+    }
 }
 
 } // namespace diracflow::codegen

@@ -14,4 +14,8 @@ void simplify_for_floats(Graph& graph, std::size_t dense_entries, bool fold_offs
 // For fixed point, whose rounding is bounded afterwards, so that any regrouping is allowed.
 void simplify_for_integers(Graph& graph, std::size_t dense_entries);
 
+// After that: computes estimates directly, and not as corrections to the readings, if that is
+// cheaper. It moves the results by about the rounding of weights whose precision is `epsilon`.
+void rewrite_corrections(Graph& graph, double epsilon);
+
 } // namespace diracflow::codegen

@@ -36,6 +36,7 @@ constexpr const char* header_start = R"(/* Written by `diracflow export`. Do not
 #define RIG_OUTPUTS {outputs}
 @dropouts #define RIG_MAX_DROPOUTS {dropouts}
 @fixed #define RIG_BITS {bits}
+@self_test #define RIG_HAS_SELF_TEST 1
 )";
 
 constexpr const char* header_end = R"(@fixed
@@ -126,6 +127,13 @@ constexpr const char* source_start = R"(
 @!fixed #pragma GCC optimize("fp-contract=fast") /* -std=c99 would forbid fused multiply-adds */
 #endif
 @fixed
+@fixed /* Keeps GCC from turning each product with a constant into a long chain of shifts and sums. */
+@fixed #if defined(__GNUC__) && __GNUC__ >= 12 && !defined(__clang__) && defined(__OPTIMIZE__)
+@fixed #define RIG_MULTIPLIES __attribute__((optimize("Os")))
+@fixed #else
+@fixed #define RIG_MULTIPLIES
+@fixed #endif
+@fixed
 @fixed typedef char rig_needs_an_arithmetic_right_shift[(int32_t)-5 >> 1 == -3 ? 1 : -1];
 @f64
 @f64 typedef char rig_needs_a_64_bit_double[sizeof(double) == 8 ? 1 : -1];
@@ -169,9 +177,6 @@ void check_options(const StandaloneOptions& options, const format::Header& plan,
     if (plan.inputs == 0) {
         throw Error("this plan takes no readings, so there is nothing to compile");
     }
-    if (format::extension_of(plan).tracker != 0) {
-        throw Error("a plan that tracks needs the runtime; export it without --standalone");
-    }
 }
 
 std::set<std::string> features_of(const Unit& unit) {
@@ -184,6 +189,8 @@ std::set<std::string> features_of(const Unit& unit) {
     add("dropouts", options.dropouts);
     add("checked", options.health || options.dropouts);
     add("suspects", options.health && options.dropouts);
+    add("tracker", unit.tracker.has_value());
+    add("angles", format::extension_of(unit.header).angles != 0);
     add("self_test", options.self_test);
     return features;
 }
@@ -202,7 +209,7 @@ std::size_t lay_out_state(Unit& unit) {
     for (const StateField& field : unit.state) {
         bytes += field_bytes(unit, field) * std::max<std::size_t>(field.count, 1);
     }
-    const std::size_t alignment = bytes_of(unit.type);
+    const std::size_t alignment = field_bytes(unit, unit.state.front());
     return (bytes + alignment - 1) / alignment * alignment;
 }
 
@@ -224,10 +231,10 @@ std::vector<std::string> cost_lines(const Unit& unit, const Standalone& result) 
                         unit.most_passes));
     }
     if (fixed) {
-        lines.push_back(fmt::format(
-            "Rounding: at most {:.3f} sigma for any counts in range, and no "
-            "{}-bit sum can overflow.",
-            std::ceil(1000 * unit.rounding) / 1000, unit.scheme == Scheme::wide ? 64 : 32));
+        lines.push_back(
+            fmt::format("Rounding: at most {:.3f} sigma for any counts in range, and no "
+                        "{}-bit sum can overflow.",
+                        std::ceil(1000 * unit.rounding) / 1000, unit.wide ? 64 : 32));
     }
     return lines;
 }
@@ -285,10 +292,14 @@ Standalone standalone_sources(const Buffer& plan, const StandaloneOptions& optio
     check_c_name(options.name);
     const format::Header& header = header_of(plan);
     const bool fixed = options.fixed_bits != 0;
-    Unit unit{plan, header, describe(plan), options,
+    Unit unit{plan,
+              header,
+              describe(plan),
+              options,
               fixed                                  ? "int32_t"
               : header.sample_bytes == sizeof(float) ? "float"
-                                                     : "double"};
+                                                     : "double",
+              tracker_of(plan)};
     check_options(options, header, unit.description.options.filter);
     unit.features = features_of(unit);
     (fixed ? add_fixed_frame : add_float_frame)(unit);

@@ -81,7 +81,7 @@ void write_straight(StepWriter& writer, const Step& step) {
             writer.code.line("{} = {};", named_element(writer, writer.schedule.places[id]), value);
             writer.kernel.code_bytes += 4;
         }
-        arithmetic.count(writer.graph.values[id].terms, false, operations);
+        arithmetic.count(writer.graph.values[id], false, operations);
         // A multiply-add is two instructions and a constant.
         for (const Term& term : writer.graph.values[id].terms) {
             writer.kernel.code_bytes += is_unit(term) ? 3 : 12;

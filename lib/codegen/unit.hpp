@@ -3,6 +3,7 @@
 
 #include "codegen/kernel.hpp"
 #include "codegen/standalone.hpp"
+#include "design/track_model.hpp"
 
 namespace diracflow::codegen {
 
@@ -19,6 +20,7 @@ struct Unit {
     const Description description;
     const StandaloneOptions options;
     const std::string type; // of a result
+    const std::optional<TrackerModel> tracker;
 
     std::set<std::string> features; // see select_lines
     std::string defines;            // private to the source
@@ -29,11 +31,12 @@ struct Unit {
     std::size_t code_bytes = 0; // an estimate
     OperationCount operations;  // of a frame with no reading missing
     std::size_t most_passes = 1;
+    double gain = 1; // see crude_gain
 
     // Fixed point.
     std::vector<double> scales;
     double rounding = 0;
-    Scheme scheme = Scheme::plain;
+    bool wide = false;
 
     void define(const std::string& name, const std::string& value,
                 const std::string& comment = "") {
@@ -69,5 +72,8 @@ void add_fixed_frame(Unit& unit);
 // Parts of those.
 void add_float_health(Unit& unit);
 void add_dropouts(Unit& unit);
+void add_angles(Unit& unit);
+// Throws OptionError unless no counts in range would be unwrapped.
+void require_no_wrapping(const Unit& unit);
 
 } // namespace diracflow::codegen
