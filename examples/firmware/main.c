@@ -13,7 +13,7 @@ static uint16_t counts[2][SCANS_A_BLOCK][BRIDGE_INPUTS];
 /* The interrupt writes the first and the last, and the main loop the second. */
 static atomic_uint blocks_filled, blocks_logged, scans_lost;
 
-static _Alignas(DIRACFLOW_ALIGNMENT) unsigned char workspace[BRIDGE_WORKSPACE_BYTES];
+DIRACFLOW_ALIGNED static unsigned char workspace[BRIDGE_WORKSPACE_BYTES];
 static diracflow_filter filter;
 
 void SysTick_Handler(void) {

@@ -1,8 +1,11 @@
-// Prints the tables of docs/targets.md. A doctest case, so that a wrong result fails the run.
+// Prints the tables of docs/targets.md. Doctest cases, so that a wrong result fails the run.
 #include "base/option_names.hpp"
+#include "harness/baselines.hpp"
 #include "harness/cross_build.hpp"
+#include "harness/standalone_build.hpp"
 #include "harness/workloads.hpp"
 #include "plan/runner.hpp"
+#include "spectral/filters.hpp"
 
 #include <doctest/doctest.h>
 #include <fmt/format.h>
@@ -18,6 +21,7 @@ Trials counted_trials() {
         trials.push_back({std::string(name_of(filter)) + "_" + name, TRIAL_COUNT,
                           design(network, mcu_options(filter))});
     };
+    add("bridge", bridge_network(), FilterKind::kirchhoff);
     add("mesh4", square_mesh(4), FilterKind::ohm);
     add("mesh8", square_mesh(8), FilterKind::ohm);
     add("mesh8", square_mesh(8), FilterKind::kirchhoff);
@@ -54,11 +58,99 @@ std::string count_row(const std::string& head, const Records& records, const Tri
     return row + " |\n";
 }
 
+struct Workload {
+    std::string name;
+    Network network;
+    FilterKind filter;
+};
+
+// Standalone code, and then the loops that one would write by hand.
+void print_against_baselines(const std::string& target, Number number,
+                             const std::vector<Workload>& workloads) {
+    std::vector<Compiled> subjects;
+    std::vector<std::string> labels;
+    for (const auto& [name, network, filter] : workloads) {
+        const std::string stem = std::string(name_of(filter)) + "_" + name;
+        const auto add = [&](const char* code, Compiled subject) {
+            labels.push_back(stem + " | " + code);
+            subjects.push_back(std::move(subject));
+        };
+        add("standalone", counted(stem, network, filter,
+                                  {"", false, false, false, number == Number::q15 ? 12 : 0}));
+        if (is_circuit_filter(filter)) {
+            add("structured loops", structured_baseline(stem + "_loops", network, filter, number));
+        }
+        // An AVR cannot hold a larger one.
+        if (target != "atmega328p" || network.channel_count() <= 40) {
+            add("dense loop", dense_baseline(stem + "_dense", network, filter, number));
+        }
+    }
+    fmt::print(stderr, "measuring {}\n", target);
+    const bool avr = target == "atmega328p";
+    const std::vector<Measured> results = measure(target, subjects, avr ? "-Os" : "-O2");
+    std::string rows;
+    for (std::size_t k = 0; k < results.size(); ++k) {
+        const CompiledRun& run = results[k].run;
+        const double error = largest_error(subjects[k], run);
+        // A baseline in Q15 is as exact as 16 bits make it, which must still be the same filter.
+        CHECK(error < (number == Number::q15 ? 2 : 0.02));
+        rows += fmt::format("| {} | {} | {} | {} | {:.1g} |\n", labels[k], run.count,
+                            results[k].flash, run.stack, error);
+    }
+    print_table({target + (number == Number::q15 ? ", 12 bits" : ", float32"), "code",
+                 avr ? "cycles" : "instructions", "flash", "stack", "error"},
+                rows);
+}
+
 } // namespace
 
-TEST_CASE("footprint") {
-    const Trials counted = counted_trials();
-    Trials trials = counted;
+TEST_CASE("standalone code beside the baselines") {
+    const Workload bridge{"bridge", bridge_network(), FilterKind::kirchhoff};
+    std::vector<Workload> workloads{bridge,
+                                    {"mesh4", square_mesh(4), FilterKind::ohm},
+                                    {"mesh8", square_mesh(8), FilterKind::ohm},
+                                    {"mesh8", square_mesh(8), FilterKind::kirchhoff}};
+    print_against_baselines("cortex-m0plus", Number::q15, workloads);
+    workloads.push_back({"mesh8", square_mesh(8), FilterKind::dirac});
+    if (have_data("drifters")) {
+        workloads.push_back({"drifters", drifter_network(), FilterKind::dirac});
+    }
+    print_against_baselines("cortex-m4f", Number::float32, workloads);
+    print_against_baselines("atmega328p", Number::float32, {bridge});
+    print_against_baselines("atmega328p", Number::q15, {bridge});
+}
+
+TEST_CASE("standalone code on every target") {
+    const codegen::StandaloneOptions fixed{"", false, false, false, 12};
+    const std::vector<Compiled> subjects{
+        counted("kirchhoff_bridge", bridge_network(), FilterKind::kirchhoff),
+        counted("kirchhoff_mesh8", square_mesh(8), FilterKind::kirchhoff),
+        counted("ohm_mesh8", square_mesh(8), FilterKind::ohm),
+        counted("kirchhoff_bridge_12", bridge_network(), FilterKind::kirchhoff, fixed),
+        counted("kirchhoff_mesh8_12", square_mesh(8), FilterKind::kirchhoff, fixed),
+        counted("ohm_mesh8_12", square_mesh(8), FilterKind::ohm, fixed)};
+    std::vector<std::string> heads{"instructions a frame"};
+    for (const Compiled& subject : subjects) {
+        heads.push_back(subject.options.name);
+    }
+    std::string rows;
+    for (const std::string target :
+         {"cortex-m0plus", "cortex-m4f", "cortex-m7", "cortex-m55", "rv32imafc", "rv32imc"}) {
+        fmt::print(stderr, "measuring {}\n", target);
+        const std::vector<Measured> results = measure(target, subjects);
+        rows += "| " + target;
+        for (std::size_t k = 0; k < results.size(); ++k) {
+            check_run(subjects[k], results[k].run);
+            rows += fmt::format(" | {}", results[k].run.count);
+        }
+        rows += " |\n";
+    }
+    print_table(heads, rows);
+}
+
+TEST_CASE("the runtime on every target") {
+    const Trials timed = counted_trials();
+    Trials trials = timed;
     for (const Trial& trial : everyday_trials()) {
         if (describe(trial.plan).options.precision == Precision::f32) {
             trials.push_back(trial);
@@ -78,12 +170,12 @@ TEST_CASE("footprint") {
                         build.ram_bytes("library"), deepest_stack(records, trials));
         // Linux has no counter. Tracing is slow, so it gets an image with no other trials.
         const Records counts =
-            preset == "aarch64-linux" ? CrossBuild(preset, counted).run_traced() : records;
-        frames += count_row(preset, counts, counted, "count-frame");
+            preset == "aarch64-linux" ? CrossBuild(preset, timed).run_traced() : records;
+        frames += count_row(preset, counts, timed, "count-frame");
         if (preset == "cortex-m4f") {
-            other_calls = count_row("init", records, counted, "count-init") +
-                          count_row("new dropout", records, counted, "count-new-dropout") +
-                          count_row("same dropout", records, counted, "count-same-dropout");
+            other_calls = count_row("init", records, timed, "count-init") +
+                          count_row("new dropout", records, timed, "count-new-dropout") +
+                          count_row("same dropout", records, timed, "count-same-dropout");
         }
     }
 
@@ -91,9 +183,9 @@ TEST_CASE("footprint") {
     print_table({"target", "code: init and process", "code: all float32", "code: with float64",
                  "static RAM", "stack"},
                 sizes);
-    print_plans(counted);
+    print_plans(timed);
     std::vector<std::string> heads{"instructions a frame"};
-    for (const Trial& trial : counted) {
+    for (const Trial& trial : timed) {
         heads.push_back(trial.name);
     }
     print_table(heads, frames);

@@ -1,5 +1,7 @@
 // Every target under QEMU, against the host.
+#include "harness/baselines.hpp"
 #include "harness/cross_build.hpp"
+#include "harness/standalone_build.hpp"
 #include "harness/workloads.hpp"
 
 #include <doctest/doctest.h>
@@ -55,11 +57,15 @@ Records check_bare_metal(const CrossBuild& build, const Trials& trials, const st
     return records;
 }
 
-// The dense operator: CMSIS-DSP's arm_mat_vec_mult_f32, counted in the same way, and its matrix.
-void check_against_dense(const Records& records, const Trial& trial, std::size_t channels,
-                         std::size_t dense_instructions) {
-    REQUIRE(describe(trial.plan).outputs.size() == channels);
-    CHECK(3 * noted(records, trial.name, "count-frame") <= dense_instructions);
+// Against the dense operator's loop, counted in the same way, and its matrix.
+void check_against_dense(const Records& records, const Trial& trial, std::size_t channels) {
+    const Description plan = describe(trial.plan);
+    REQUIRE(plan.outputs.size() == channels);
+    const Compiled dense =
+        dense_baseline("dense", plan.network, plan.options.filter, Number::float32);
+    const CompiledRun run = measure("cortex-m4f", {dense})[0].run;
+    CHECK(largest_error(dense, run) < 0.02);
+    CHECK(3 * noted(records, trial.name, "count-frame") <= run.count);
     CHECK(5 * strip(trial.plan).size() <= 4 * channels * channels);
 }
 
@@ -131,7 +137,7 @@ TEST_CASE("Cortex-M4F agrees with the host and keeps its budgets") {
     std::copy_if(trials.begin(), trials.end(), std::back_inserter(float32_trials),
                  [](const Trial& trial) { return !contains(trial.name, "f64"); });
     CHECK(deepest_stack(records, float32_trials) <= 512);
-    check_against_dense(records, mesh, 176, 86056);
+    check_against_dense(records, mesh, 176);
     check_engine_choices(records, choices);
 
     // The search for symbols can find some: float64 needs soft double here.
@@ -154,7 +160,7 @@ TEST_CASE("Cortex-M4F filters the drifters at a fraction of the dense operator's
     const Records records = CrossBuild("cortex-m4f", trials).run();
     CHECK(differences_from_host(records, trials) == "");
     CHECK(deepest_stack(records, trials) <= 512);
-    check_against_dense(records, trials[0], 639, 1130296);
+    check_against_dense(records, trials[0], 639);
 }
 
 TEST_CASE("the comparison with the host notices a wrong bit and a failed check and a lost line") {

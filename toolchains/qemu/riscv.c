@@ -5,10 +5,11 @@
 static uint32_t count_at_start;
 
 __attribute__((naked, section(".vectors"))) void platform_reset(void) {
-    __asm__("la sp, platform_stack_top\n"
+    __asm__(".option arch, +zicsr\n" /* -march=rv32imc does not imply it */
+            "la sp, platform_stack_top\n"
             "la t0, platform_fault\n"
             "csrw mtvec, t0\n"
-            "li t0, 0x2000\n" /* mstatus.FS: the FPU */
+            "li t0, 0x2000\n" /* mstatus.FS: the FPU, if there is one */
             "csrs mstatus, t0\n"
             "j platform_run");
 }
@@ -31,7 +32,7 @@ void platform_semihost(uint32_t operation, const void* argument) {
 
 static uint32_t instructions_retired(void) {
     uint32_t count = 0;
-    __asm__ volatile("csrr %0, minstret" : "=r"(count));
+    __asm__ volatile(".option arch, +zicsr\n csrr %0, minstret" : "=r"(count));
     return count;
 }
 

@@ -1,6 +1,7 @@
 #include "harness/workloads.hpp"
 
 #include "base/option_names.hpp"
+#include "io/network_file.hpp"
 #include "io/tables/network_tables.hpp"
 
 namespace diracflow::test {
@@ -59,6 +60,10 @@ Network triangle_fan(std::size_t size) {
 
 } // namespace
 
+Network bridge_network() {
+    return io::read_network(source_path("examples/firmware/bridge.cir"), [](const std::string&) {});
+}
+
 Network drifter_network() {
     const io::Warn ignore = [](const std::string&) {};
     Network network = io::read_edge_list(data_path("drifters/edges.csv"), ignore, "");
@@ -82,6 +87,18 @@ DesignOptions mcu_options(FilterKind filter, Engine engine) {
         options.gamma = 20;
     }
     return options;
+}
+
+Compiled counted(const std::string& name, const Network& network, FilterKind filter,
+                 codegen::StandaloneOptions options) {
+    DesignOptions design_options = mcu_options(filter);
+    if (options.fixed_bits != 0) {
+        design_options.sensors = counting_sensors(network, options.fixed_bits > 16 ? 500 : 5);
+    }
+    options.name = name;
+    Compiled subject = compile(network, design_options, options);
+    subject.counted = true;
+    return subject;
 }
 
 Trials everyday_trials() {
