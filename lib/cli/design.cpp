@@ -2,22 +2,27 @@
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"
 #include "cli/plan_summary.hpp"
+#include "cli/track_arguments.hpp"
 #include "io/files.hpp"
 #include "spectral/filters.hpp"
 
 #include <fmt/core.h>
+
+#include <algorithm>
 
 namespace diracflow::cli {
 namespace {
 
 struct DesignArguments {
     NetworkArguments network;
+    TrackArguments track;
     std::string output;
     std::string filter = "auto";
     std::optional<double> gamma;
     std::optional<double> z;
     std::optional<double> center;
     std::optional<double> mass;
+    std::optional<double> skew;
     std::string sector = "both";
     std::vector<double> a;
     std::vector<double> b;
@@ -52,6 +57,7 @@ DesignOptions design_options(const DesignArguments& arguments, const Network& ne
     options.z = arguments.z.value_or(options.z);
     options.center = arguments.center.value_or(options.center);
     options.mass = arguments.mass.value_or(options.mass);
+    options.skew = arguments.skew.value_or(options.skew);
     options.sectors = named<Sectors>(arguments.sector);
     options.a = arguments.a;
     options.b = arguments.b;
@@ -70,6 +76,11 @@ Buffer design_with_progress(const DesignArguments& arguments) {
     const Network network = arguments.network.read({arguments.output}).network;
     DesignOptions options = design_options(arguments, network);
     warn_of_unused(arguments, chosen_filter(network, options));
+    const auto delayed = [](const Sensor& sensor) { return sensor.delay != 0; };
+    if (arguments.skew && std::none_of(options.sensors.begin(), options.sensors.end(), delayed)) {
+        warn("--skew has no effect, since no sensor has a `delay`");
+    }
+    arguments.track.read(network, arguments.output, options);
     options.progress = [&](const std::string& step) { progress.show(step); };
     try {
         return design(network, options);
@@ -87,7 +98,7 @@ int run_design(const DesignArguments& arguments) {
     const Description description = describe(plan);
     file.write({reinterpret_cast<const char*>(plan.data()), plan.size()});
     file.commit();
-    say(plan_summary(description, false));
+    say(plan_summary(description, false) + tracking_summary(describe_tracking(plan, description)));
     for (const std::string& warning : description.warnings) {
         warn(warning);
     }
@@ -110,6 +121,8 @@ Command design_command() {
           &a.outputs},
          {"--cells", "all|edges", "What a frame holds; edges is a log of flows alone [all]",
           &a.cells},
+         {"--skew", "S", "With delays: how many sigmas a reading moves over the longest [100]",
+          &a.skew},
          {"--gamma", "G", "How strongly to filter, from 0 [1]", &a.gamma},
          {"--z", "Z", "dirac: towards 1 favours aligned signals, towards -1 anti-aligned [0]",
           &a.z},
@@ -126,7 +139,7 @@ Command design_command() {
     return {"design", "Precompute a filter for a network, as a plan",
             "diracflow design rig.cir --sigma-node 10m --sigma-edge 5u -o rig.plan\n"
             "  diracflow design edges.csv --fill-triangles --gamma 2.8 --z 0.95 -o flow.plan",
-            options, [arguments] { return run_design(*arguments); }};
+            a.track.after(options), [arguments] { return run_design(*arguments); }};
 }
 
 } // namespace diracflow::cli

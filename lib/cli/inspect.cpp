@@ -1,6 +1,7 @@
 #include "base/option_names.hpp"
 #include "cli/commands.hpp"
 #include "cli/plan_summary.hpp"
+#include "cli/track_arguments.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"
 #include "spectral/filters.hpp"
@@ -41,7 +42,8 @@ void add_channels(const Description& description, nlohmann::ordered_json& json) 
     json["standard_errors"] = description.standard_errors;
 }
 
-std::string inspection_json(const Description& description) {
+std::string inspection_json(const Description& description,
+                            const std::optional<Tracking>& tracking) {
     const DesignOptions& options = description.options;
     nlohmann::ordered_json json;
     json["nodes"] = description.network.nodes().size();
@@ -58,6 +60,7 @@ std::string inspection_json(const Description& description) {
     json["center"] = options.center;
     json["mass"] = options.mass;
     json["weights"] = name_of(options.weighting.kind);
+    json["skew"] = options.skew;
     json["engine"] = name_of(options.engine);
     json["form"] = description.form;
     json["engine_reason"] = description.engine_reason;
@@ -74,6 +77,9 @@ std::string inspection_json(const Description& description) {
     json["warnings"] = json.array();
     for (const std::string& warning : description.warnings) {
         json["warnings"].push_back(with_flags(warning));
+    }
+    if (tracking) {
+        json["tracking"] = tracking_json(*tracking);
     }
     add_channels(description, json);
     return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
@@ -93,8 +99,12 @@ std::pair<std::string, std::string> sensor_texts(const Description& description,
                 (std::binary_search(unchecked.begin(), unchecked.end(), k) ? "  unchecked" : "")};
 }
 
+std::string error_text(const std::vector<double>& errors, std::size_t output) {
+    return errors.empty() ? "-" : fmt::format("{:.4g}", errors[output]);
+}
+
 // A row for each sensor of each output, then one for each sensor whose channel is no output.
-std::string channel_table(const Description& description) {
+std::string channel_table(const Description& description, const std::optional<Tracking>& tracking) {
     const std::vector<Sensor>& sensors = description.options.sensors;
     std::multimap<std::string_view, std::size_t> unlisted;
     std::size_t width = 7;
@@ -108,50 +118,53 @@ std::string channel_table(const Description& description) {
     std::string text;
     const auto add_row = [&](const std::string& channel,
                              const std::pair<std::string, std::string>& sensor,
-                             const std::string& error) {
-        text += fmt::format("{:{}}  {:>10}  {:>14}{}\n", channel, std::min<std::size_t>(width, 40),
-                            sensor.first, error, sensor.second);
+                             const std::string& error, const std::string& tracked) {
+        text += fmt::format("{:{}}  {:>10}  {:>14}{}{}\n", channel,
+                            std::min<std::size_t>(width, 40), sensor.first, error,
+                            tracking ? fmt::format("  {:>10}", tracked) : "", sensor.second);
     };
-    add_row("channel", {"sigma", ""}, "standard error");
+    add_row("channel", {"sigma", ""}, "standard error", "tracked");
     for (std::size_t k = 0; k < description.outputs.size(); ++k) {
         const std::string& name = description.outputs[k];
-        const std::string error = description.standard_errors.empty()
-                                      ? "-"
-                                      : fmt::format("{:.4g}", description.standard_errors[k]);
+        const std::string error = error_text(description.standard_errors, k);
+        const std::string tracked = tracking ? error_text(tracking->standard_errors, k) : "";
         const auto [first, last] = unlisted.equal_range(name);
         if (first == last) {
-            add_row(name, {"not wired", ""}, error);
+            add_row(name, {"not wired", ""}, error, tracked);
         }
         for (auto entry = first; entry != last; ++entry) {
-            add_row(name, sensor_texts(description, entry->second), error);
+            add_row(name, sensor_texts(description, entry->second), error, tracked);
         }
         unlisted.erase(first, last);
     }
     for (std::size_t k = 0; k < sensors.size(); ++k) {
         if (unlisted.count(sensors[k].channel) != 0) {
-            add_row(sensors[k].channel, sensor_texts(description, k), "not computed");
+            add_row(sensors[k].channel, sensor_texts(description, k), "not computed", "");
         }
     }
     return text;
 }
 
-std::string inspection_text(const Description& description) {
-    std::string text =
-        plan_summary(description, true) + "\nwhy        " + description.engine_reason + "\n";
+std::string inspection_text(const Description& description,
+                            const std::optional<Tracking>& tracking) {
+    std::string text = plan_summary(description, true) + tracking_summary(tracking) +
+                       "\nwhy        " + description.engine_reason + "\n";
     if (description.retunable) {
         text += "retune     gamma and z can be changed at run time\n";
     }
     for (const std::string& warning : description.warnings) {
         text += "warning    " + with_flags(warning) + "\n";
     }
-    return text + "\n" + channel_table(description);
+    return text + "\n" + channel_table(description, tracking);
 }
 
 int run_inspect(const InspectArguments& arguments) {
     const Buffer plan = io::read_plan(arguments.plan);
-    const Description description = io::Place{arguments.plan}.blame([&] { return describe(plan); });
-    io::write_file("-",
-                   arguments.json ? inspection_json(description) : inspection_text(description));
+    const io::Place place{arguments.plan};
+    const Description description = place.blame([&] { return describe(plan); });
+    const auto tracking = place.blame([&] { return describe_tracking(plan, description); });
+    io::write_file("-", arguments.json ? inspection_json(description, tracking)
+                                       : inspection_text(description, tracking));
     return 0;
 }
 

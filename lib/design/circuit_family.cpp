@@ -104,9 +104,10 @@ void add_model_warnings(const Problem& problem, Description& description) {
     }
     if (problem.wiring.has_delays() && description.noise_left > 1) {
         warnings.emplace_back(
-            "the sensors are too few to tell the state from its rate of change, so the result is "
-            "noisier than the readings. Count the delays from the middle of the scan, add sensors, "
-            "or leave the delays out if the signals are slow");
+            "the sensors are too few to tell the state from its rate of change, so the result may "
+            "be "
+            "noisier than the readings. Count the delays from the middle of the scan, and say with "
+            "options.skew how many sigmas a reading moves over the longest delay");
     }
 }
 

@@ -2,7 +2,6 @@
 
 #include "estimation/circuit_model.hpp"
 #include "plan/probe.hpp"
-#include "plan/runner.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -221,8 +220,8 @@ Trial CircuitTrial::run(const Buffer& plan, bool corrects) const {
     }
     double on_noise = 0;
     for (const Frame& frame : noise_) {
-        on_noise = std::max(on_noise,
-                            largest_error(linear_residuals(plan, frame.readings), frame.residuals));
+        on_noise = std::max(
+            on_noise, largest_error(linear_residuals(runner, frame.readings), frame.residuals));
     }
     const bool single = problem_.options.precision == Precision::f32;
     // A correction's error grows when readings are missing, so it gets less room. The error on

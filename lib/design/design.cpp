@@ -1,4 +1,6 @@
+#include "design/angles.hpp"
 #include "design/form_choice.hpp"
+#include "design/track.hpp"
 #include "plan/description.hpp"
 #include "spectral/filters.hpp"
 
@@ -9,16 +11,33 @@
 namespace diracflow {
 namespace {
 
-std::string rounding_warning(const DesignOptions& options, double error) {
-    const std::string size = is_circuit_filter(options.filter)
-                                 ? fmt::format("{:.2g} sigma", error)
-                                 : fmt::format("{:.2g} of the result", error);
-    if (options.precision == Precision::f32) {
-        return "float32 cannot hold this filter: its rounding error reached " + size +
-               " in a test against double precision. Use options.precision = f64";
+void check_request(const Network& network, const DesignOptions& options) {
+    check_parameters(options);
+    check_tracking(options);
+    if (options.max_dropouts > format::most_dropouts) {
+        throw OptionError(
+            fmt::format("options.max_dropouts may be at most {}", format::most_dropouts));
     }
-    return "even in float64 the rounding error reached " + size +
-           ": the weights or the sigmas span too wide a range";
+    if (network.channel_count() == 0) {
+        throw Error("the network is empty: it needs at least one node or edge");
+    }
+}
+
+void warn_of_rounding(const Trial& trial, const Family& family, Description& description) {
+    const DesignOptions& options = description.options;
+    const bool single = options.precision == Precision::f32;
+    const std::string remedy = single ? ". Use options.precision = f64"
+                                      : ": the weights or the sigmas span too wide a range";
+    if (trial.error > family.reported_error) {
+        description.warnings.push_back(fmt::format(
+            "{} rounding error reached {:.2g} {} in a test against double precision{}",
+            single ? "float32 cannot hold this filter: its" : "even in float64 the", trial.error,
+            is_circuit_filter(options.filter) ? "sigma" : "of the result", remedy));
+    } else if (trial.dropout_excess > 1) {
+        description.warnings.push_back("with large signals, a frame that lacks its least checked "
+                                       "readings may be inaccurate or undetermined" +
+                                       remedy);
+    }
 }
 
 } // namespace
@@ -27,14 +46,7 @@ Buffer design(const Network& network, const DesignOptions& requested) {
     Description description;
     DesignOptions& options = description.options = requested;
     options.filter = chosen_filter(network, requested);
-    check_parameters(options);
-    if (options.max_dropouts > format::most_dropouts) {
-        throw OptionError(
-            fmt::format("options.max_dropouts may be at most {}", format::most_dropouts));
-    }
-    if (network.channel_count() == 0) {
-        throw Error("the network is empty: it needs at least one node or edge");
-    }
+    check_request(network, options);
     const Wiring wiring = wire(network, options);
     if (wiring.size() == 0) {
         throw Error("the network has no edges, so there are no flows to filter");
@@ -57,19 +69,12 @@ Buffer design(const Network& network, const DesignOptions& requested) {
     description.engine_reason = choice.reason;
     description.rounding_error = choice.trial.error;
     description.approximation_bound = choice.trial.approximation_bound;
-    if (choice.trial.error > family.reported_error) {
-        description.warnings.push_back(rounding_warning(options, choice.trial.error));
-    } else if (choice.trial.dropout_excess > 1) {
-        description.warnings.emplace_back(
-            "with large signals, a frame that lacks its least checked readings may be inaccurate "
-            "or undetermined" +
-            std::string(options.precision == Precision::f32
-                            ? " in float32. Use options.precision = f64"
-                            : ": the weights or the sigmas span too wide a range"));
-    }
+    warn_of_rounding(choice.trial, family, description);
+    const Buffer plan =
+        add_tracking(unwrapping_angles(choice.plan, network, wiring), wiring, description);
     const std::vector<std::string> names = channel_names(network, wiring);
     return with_sections(
-        choice.plan, name_section(picked(names, wiring.outputs), picked(names, wiring.channels)),
+        plan, name_section(picked(names, wiring.outputs), picked(names, wiring.channels)),
         description_section(description, wiring));
 }
 

@@ -120,15 +120,10 @@ void give_outputs(StageBuilder& builder, const Problem& problem, const std::vect
     const View outputs = channels_from_cells(builder, wiring, estimate, wiring.outputs);
     header.output = outputs == estimate ? builder.layout(cells) : frame_layout(builder, outputs);
     header.main = builder.end_program();
-    if (header.max_dropouts != 0) {
-        give_residuals(builder, problem, values,
-                       channels_from_cells(builder, wiring, estimate, wiring.channels));
+    if (header.max_dropouts == 0) {
+        return;
     }
-}
-
-void give_residuals(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
-                    const View& estimates) {
-    format::Header& header = builder.header;
+    const View estimates = channels_from_cells(builder, wiring, estimate, wiring.channels);
     std::vector<View> residuals;
     std::size_t first = 0;
     for (const View& run : values) {

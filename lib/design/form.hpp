@@ -68,11 +68,6 @@ std::vector<View> take_values(StageBuilder& builder, const Problem& problem, boo
 void give_outputs(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
                   const std::vector<View>& cells);
 
-// The second half of give_outputs, for a form that has ended its main program itself. `estimates`
-// has one entry an input.
-void give_residuals(StageBuilder& builder, const Problem& problem, const std::vector<View>& values,
-                    const View& estimates);
-
 // rows source, with no work for a row that only picks an entry.
 View signed_sums(StageBuilder& builder, const SparseRows& rows, const View& source);
 

@@ -7,7 +7,7 @@ namespace {
 
 // Each pass multiplies the part at an eigenvalue e of A'A + C'C by shift / (shift + e). The shift
 // is as small as double precision allows with entries near 1.
-constexpr double shift = 1e-12;
+constexpr double spectral_shift = 1e-12;
 constexpr int iteration_passes = 6;
 // A start has entries near 1. What is smaller than this after the passes was not in the space.
 constexpr double least_survivor = 1e-5;
@@ -25,7 +25,7 @@ InverseIteration::InverseIteration(const ColumnMatrix& rows, const ColumnMatrix&
 
 void InverseIteration::factor() {
     factor_ = std::make_unique<SaddleFactor>(gram(rows_) + gram(constraints_) +
-                                                 diagonal_matrix(held_.array() + shift),
+                                                 diagonal_matrix(held_.array() + spectral_shift),
                                              constraints_, partners_);
 }
 

@@ -146,9 +146,14 @@ void add_measurements(const Wiring& wiring, double longest_delay, MeasurementMod
         }
     }
     model.checked = sigmas.size();
-    // A known value stays within its sigma.
+    // Zellner's g-prior: each of the change's f modes gets the variance skew^2 n / f in noise
+    // units, so that the n readings move by `skew` on average. A known value stays within its
+    // sigma.
+    const auto modes = static_cast<double>(model.unknowns() - model.balance.rows()) / 2;
+    const double spread =
+        wiring.skew * std::sqrt(static_cast<double>(model.inputs) / std::max(modes, 1.0));
     for (std::size_t k = 0; longest_delay != 0 && k < model.checked; ++k) {
-        measure(channels[k], sigmas[k] * (k < model.inputs ? expected_change : 1), 0, to_change);
+        measure(channels[k], sigmas[k] * (k < model.inputs ? spread : 1), 0, to_change);
     }
     model.measurements = rows.matrix(model.terms.rows());
     model.weights = as_vector(sigmas).cwiseInverse();

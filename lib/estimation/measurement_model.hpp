@@ -10,10 +10,6 @@
 
 namespace diracflow {
 
-// How far, in sigmas, the state is expected to move over the longest delay. This prior settles only
-// what the readings leave open. A faster signal would mostly be too curved for a first-order model.
-inline constexpr double expected_change = 300;
-
 struct MeasurementModel : CircuitModel {
     RowMatrix channels; // each channel at the frame's instant
 

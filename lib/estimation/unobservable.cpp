@@ -24,10 +24,6 @@ std::string outputs_advice(const std::vector<std::string>& determined) {
 
 // For sensors that read only flows, and so leave the level of the potentials open.
 std::string flows_advice(const Network& network) {
-    if (!network.resistive()) {
-        return "\nThe network gives no resistances and the sensors read only flows: "
-               "options.filter = balance needs nothing more";
-    }
     const auto grounded = [](const Edge& edge) { return edge.from == ground || edge.to == ground; };
     if (std::any_of(network.edges().begin(), network.edges().end(), grounded)) {
         return "";
@@ -59,6 +55,10 @@ void require_observable_outputs(const Network& network, const Wiring& wiring, Fi
     const auto is_flow = [&](std::size_t channel) { return wiring.degree(channel) == 1; };
     if (filter != FilterKind::balance &&
         std::all_of(wiring.channels.begin(), wiring.channels.end(), is_flow)) {
+        if (!network.resistive()) {
+            throw Error(message + "\nThe network gives no resistances and the sensors read only "
+                                  "flows: for conservation alone, use options.filter = balance");
+        }
         message += flows_advice(network);
     }
     throw Error(determined.empty() ? message : message + outputs_advice(determined));

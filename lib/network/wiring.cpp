@@ -194,6 +194,10 @@ Wiring wire(const Network& network, const DesignOptions& options) {
     Wiring wiring;
     wiring.cells = {network.nodes().size(), network.edges().size(), network.faces().size()};
     wiring.edges_only = options.cells == Cells::edges || options.filter == FilterKind::balance;
+    wiring.skew = options.skew;
+    if (!(options.skew >= 1e-3 && options.skew <= 1e6)) {
+        throw OptionError("options.skew is a number of sigmas, from 0.001 to 1e6");
+    }
     ChannelNumbers numbers(network, options, wiring);
     add_inputs(options.sensors, numbers, wiring);
     add_known(options.sensors, numbers, wiring);

@@ -26,6 +26,8 @@ struct Wiring {
     std::vector<Channel> derived;       // the channels that are no cells
     bool edges_only = false;            // nodes and faces keep their numbers, but are not used
 
+    double skew = 0; // see DesignOptions
+
     std::size_t size() const { return channels.size(); }
     // The unit that a filter counts an input in.
     double unit(std::size_t input) const { return has_sigmas ? sensors[input].sigma : 1.0; }

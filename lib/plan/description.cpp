@@ -1,6 +1,7 @@
 // From format 2 on, the description is a CBOR map with named fields. Nodes, edges and sensors are
 // stored by column (cbor_columns.hpp), and a column that holds only its default is left out. A
-// reader ignores the fields that it does not know.
+// reader ignores the fields that it does not know, and a single value that is absent keeps its
+// default.
 #include "plan/description.hpp"
 
 #include "base/option_names.hpp"
@@ -113,7 +114,9 @@ public:
     FieldReader group(const char* name) const { return {map_.at(name), longest_}; }
     template <class Value>
     void field(const char* name, Value& value) const {
-        map_.at(name).get_to(value);
+        if (map_.contains(name)) {
+            map_.at(name).get_to(value);
+        }
     }
     void field(const char* name, std::optional<double>& value) const {
         if (map_.contains(name)) {
@@ -230,7 +233,7 @@ void transfer_channels(Archive archive, Stored& stored) {
 
 template <class Archive, class Options>
 void transfer_options(Archive archive, Options& options) {
-    archive.choice("filter", options.filter, FilterKind::balance);
+    archive.choice("filter", options.filter, last_filter());
     archive.field("gamma", options.gamma);
     archive.field("z", options.z);
     archive.choice("sectors", options.sectors, Sectors::second);
@@ -247,6 +250,7 @@ void transfer_options(Archive archive, Options& options) {
     archive.choice("target", options.target, Target::rv32imafc);
     archive.choice("cells", options.cells, Cells::edges);
     archive.field("outputs", options.outputs);
+    archive.field("skew", options.skew);
     archive.field("rate", options.rate);
     archive.field("bandwidth", options.bandwidth);
 }

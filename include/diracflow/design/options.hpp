@@ -42,7 +42,7 @@ struct Weighting {
 };
 
 // The symmetric matrix [[lower, cross], [cross, upper]] that acts on (u'x, v'y) for one singular
-// triple (sigma, u, v): u lies on the lower cells and v on the upper.
+// triple (s, u, v): u lies on the lower cells and v on the upper.
 struct PairGain {
     double lower = 1;
     double cross = 0;
@@ -50,8 +50,8 @@ struct PairGain {
 };
 
 struct Response {
-    std::function<PairGain(int sector, double sigma)> pair; // sector is 1 or 2
-    double node_kernel = 1;                                 // the gains on ker D
+    std::function<PairGain(int sector, double singular_value)> pair; // sector is 1 or 2
+    double node_kernel = 1;                                          // the gains on ker D
     double edge_kernel = 1;
     double face_kernel = 1;
 
@@ -105,10 +105,15 @@ struct DesignOptions {
     std::vector<std::string> outputs;
 
     // Filtering in time. `track` is a recording to learn from: frames in order, each with a reading
-    // for every input, as logged. Without one, `rate` and `bandwidth` state the response, in hertz.
+    // for every input, as logged. An empty frame marks a break in time. Without a recording, `rate`
+    // and `bandwidth` state the response, in hertz.
     std::vector<std::vector<double>> track;
     std::optional<double> rate;
     std::optional<double> bandwidth;
+
+    // If sensors have delays: how far a reading moves over the longest delay, in sigmas, as a root
+    // mean square. It is a prior, which settles what the readings leave open about their rates.
+    double skew = 100;
 };
 
 } // namespace diracflow
