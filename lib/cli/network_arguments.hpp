@@ -27,7 +27,6 @@ struct NetworkArguments {
     // With its faces and terminals. Throws OptionError if one of the command's `outputs` would
     // replace a file that describes the network, such as one that a netlist includes.
     io::NetworkFile read(const std::vector<std::string>& outputs) const;
-    Network read_network() const { return read({}).network; }
     // Default options, but for the weighting, the sigmas and the sensors.
     DesignOptions read_options(const Network& network) const;
 };

@@ -129,11 +129,4 @@ std::string format_by_extension(const std::string& path) {
     return row == nullptr ? "" : std::string(row->name);
 }
 
-NetworkFormat format_of(const std::string& path) {
-    const std::string name = format_by_extension(path);
-    return name == "spice"      ? NetworkFormat::netlist
-           : name == "matpower" ? NetworkFormat::matpower
-                                : NetworkFormat::edge_list;
-}
-
 } // namespace diracflow::io

@@ -29,7 +29,4 @@ std::string network_format_names();
 // Empty if the extension belongs to no format.
 std::string format_by_extension(const std::string& path);
 
-enum class NetworkFormat { edge_list, netlist, matpower };
-NetworkFormat format_of(const std::string& path);
-
 } // namespace diracflow::io

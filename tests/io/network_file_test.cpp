@@ -87,7 +87,10 @@ TEST_CASE("network file: no output replaces a file that the netlist includes") {
     for (const std::string& line :
          {"design" + network + "-o parts/inner.cir", "design" + network + "-o link.cir",
           "simulate" + network + "-o parts/inner.cir",
-          "simulate" + network + "--truth parts/inner.cir"}) {
+          "simulate" + network + "--truth parts/inner.cir",
+          "calibrate" + network + "log.csv -o parts/inner.cir",
+          "calibrate" + network + "log.csv --sensors-out parts/inner.cir",
+          "tune" + network + "log.csv --table parts/inner.cir"}) {
         INFO(line);
         const Outcome outcome = box.shell("diracflow " + line);
         CHECK(outcome.code == 2);

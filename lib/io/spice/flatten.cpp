@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "io/spice/calls.hpp"
 #include "io/spice/devices.hpp"
+#include "io/spice/multiplier.hpp"
 #include "io/spice/resistor.hpp"
 
 #include <fmt/core.h>
@@ -15,8 +16,7 @@ namespace {
 struct Instance {
     Scope& scope;
     std::map<std::string, std::size_t> ports;
-    double copies = 1;       // in parallel, by m= on X lines
-    bool multiplied = false; // one of those lines has an m=, if only m=1
+    Multiplier multiplier;
 
     const std::string& path() const { return scope.path(); }
 };
@@ -35,7 +35,7 @@ public:
           cautions_(evaluation.cautions) {}
 
     FlatCircuit run(Scope& scope) {
-        const Instance root{scope, {}};
+        const Instance root{scope, {}, {}};
         const Block& block = scope.block();
         if (!block.ports.empty()) {
             Part outside{block.name, {"0"}};
@@ -208,13 +208,11 @@ private:
             cautions_.add("zero", element.place,
                           cite(element.name()) + " has 0 ohms and is read as an exact link; "
                                                  "ngspice would put 1 milliohm in its place");
-        } else if (!std::isnormal(ohms / instance.copies)) {
+        } else if (!std::isnormal(ohms / instance.multiplier.copies)) {
             throw Error("with m applied the resistance is out of range");
         }
-        if (instance.multiplied && element.setting("m") != nullptr) {
-            caution_of_nested_m(element);
-        }
-        add_branch(element, instance, ohms / instance.copies,
+        caution_of_resistor_m(element, instance.multiplier, cautions_);
+        add_branch(element, instance, ohms / instance.multiplier.copies,
                    tolerance_of(element, instance.scope));
     }
 
@@ -244,53 +242,28 @@ private:
     void add_call(const Element& element, const Instance& caller) {
         const Call call = resolve_call(element, caller.scope.block());
         Scope scope(*call.callee, element, caller.scope);
-        Instance inner{scope, {}, caller.copies, caller.multiplied};
+        Instance inner{scope, {}, {}};
         blame(element, caller, [&] {
             for (std::size_t k = 0; k < call.pins.size(); ++k) {
                 connect_port(call.callee->ports[k], node(call.pins[k], caller), inner, element);
             }
-            take_arguments(element, inner);
+            inner.multiplier = multiplier_of(element, scope, caller.multiplier);
         });
+        caution_of_undeclared(element, scope);
         const std::size_t branches = flat_.branches.size();
         add_elements(inner);
         if (flat_.branches.size() > branches) {
-            caution_of_m(element, caller, scope);
+            caution_of_call_m(element, scope, caller.multiplier);
         }
     }
 
-    // ngspice multiplies a subcircuit by handing its m down, in place of any m below.
-    void caution_of_m(const Element& call, const Instance& caller, const Scope& inside) const {
-        const std::string* m = call.setting("m");
-        if (caller.multiplied && (m != nullptr || inside.declares("m"))) {
-            caution_of_nested_m(call);
-        } else if (caller.copies != 1) {
-            cautions_.add("inherited m", call.place,
-                          "the caller's m applies within " + cite(call.name()) +
-                              " too; ngspice 39 drops it if the inner subcircuit is defined first");
-        } else if (m != nullptr && *m != "1" && inside.declares("m") &&
-                   !inside.has_evaluated("m")) {
-            cautions_.add("declared m", call.place,
-                          "m is a parameter of " + cite(inside.block().name) +
-                              ", so as in ngspice it makes no parallel copies; in HSPICE it would");
-        }
-    }
-
-    void take_arguments(const Element& call, Instance& inner) {
+    void caution_of_undeclared(const Element& call, const Scope& inside) const {
         for (const Assignment& passed : call.fields.assignments) {
-            if (inner.scope.declares(passed.name)) {
-                continue;
-            }
-            if (passed.name == "m") {
-                inner.copies *= inner.scope.parameter("m").value_or(1);
-                inner.multiplied = true;
-            } else {
+            if (passed.name != "m" && !inside.declares(passed.name)) {
                 cautions_.add("undeclared", call.place,
-                              "the subcircuit " + cite(inner.scope.block().name) +
+                              "the subcircuit " + cite(inside.block().name) +
                                   " declares no parameter " + cite(passed.name));
             }
-        }
-        if (!(inner.copies > 0)) {
-            throw Error("m must be positive");
         }
     }
 
@@ -306,11 +279,6 @@ private:
                           "the port " + cite(port) + " is a global node, so it is not joined to " +
                               cite(flat_.node_name(outer)));
         }
-    }
-
-    void caution_of_nested_m(const Element& element) const {
-        cautions_.add("nested m", element.place,
-                      "this m is multiplied by its caller's; ngspice 39 keeps only the caller's");
     }
 
     const Conditions& conditions_;

@@ -57,6 +57,11 @@ void read_settings(Settings& settings, const std::vector<Assignment>& assignment
         } else if (!is_one_of(name, inert_settings)) {
             throw Error("the setting " + cite(name) +
                         " is not supported, and it could change the resistance");
+        } else if (split_words(assignment.value).size() > 1 && assignment.value[0] != '(') {
+            scope.evaluation().cautions.add(
+                "rating", place,
+                "all of " + cite(assignment.value) + " is taken as the value of " + name +
+                    ", which is not used. Put a resistance and a model before the settings");
         }
     }
 }

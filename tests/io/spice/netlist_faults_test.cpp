@@ -3,6 +3,7 @@
 #include "io/circuit_files.hpp"
 
 #include "io/tables/cells.hpp"
+#include "io/tables/header.hpp"
 
 #include <filesystem>
 #include <fstream>
@@ -42,7 +43,7 @@ std::map<std::string, double> first_frame_of(std::istream&& table) {
     const io::Cells values(row, ',');
     std::map<std::string, double> frame;
     for (std::size_t k = 0; k < names.size(); ++k) {
-        frame[std::string(names[k])] = std::stod(std::string(values[k]));
+        frame[io::channel_key(names[k])] = std::stod(std::string(values[k]));
     }
     return frame;
 }

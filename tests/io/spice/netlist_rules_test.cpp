@@ -70,6 +70,7 @@ TEST_CASE("netlist: a value that differs between simulators gets a warning") {
              {"R1 a 0 1 rm\n.model rm res t_abs=37 tc1=1", "as in PSpice"},
              {"R1 a 0 1\n.subckt s p\n.global a\n.ends", "nothing calls"},
              {"R1 a b 1\nV1 b 0 0 ammeter", "words after its 0"},
+             {"R1 a 0 1 pwr=1 rm\n.model rm r tc1=1", "all of '1 rm'"},
              {"R1 a 0 1 tol=high", "the tolerance 'high' is not used"}}) {
         const std::string text = body;
         INFO(text);
