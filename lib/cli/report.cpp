@@ -1,4 +1,5 @@
 #include "report/report.hpp"
+#include "analysis/check.hpp"
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/log_arguments.hpp"
@@ -6,6 +7,7 @@
 #include "cli/separate_files.hpp"
 #include "io/files.hpp"
 #include "io/tables/positions.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/core.h>
 
@@ -28,9 +30,10 @@ struct ReportArguments {
     std::string output;
 };
 
-std::size_t frame_to_draw(const ReportArguments& a, const Replay& replay) {
+std::size_t frame_to_draw(const ReportArguments& a, const Replay& replay, bool tracked) {
     if (a.frame == frame_not_given) {
-        return replay.answered.front();
+        // A tracker's first frame shows nothing of what it does.
+        return replay.answered[tracked ? replay.answered.size() / 2 : 0];
     }
     if (a.frame < 1 || a.frame > replay.read.size()) {
         throw OptionError(fmt::format("--frame must be from 1 to {}", replay.read.size()));
@@ -56,7 +59,14 @@ void add_recording(report::Report& page, const ReportArguments& a, const Buffer&
     page.recording_name = std::filesystem::path(a.recording.frames).filename();
     page.replay = io::Place{a.recording.frames}.blame(
         [&] { return replay_recording(plan, page.wiring, input); });
-    page.frame = frame_to_draw(a, *page.replay);
+    page.frame = frame_to_draw(a, *page.replay, page.tracking.has_value());
+    try {
+        if (is_circuit_filter(page.description.options.filter)) {
+            page.check = check_recording(plan, input.readings);
+        }
+    } catch (const Error& error) {
+        say(std::string("the page does not check the recording: ") + error.what());
+    }
     if (!a.channel.empty()) {
         page.channel = page.wiring.outputs[channel_to_trace(a.channel, page.description.outputs)];
     }
@@ -90,6 +100,7 @@ int run_report(const ReportArguments& a) {
     page.description = io::Place{a.plan}.blame([&] { return describe(plan); });
     page.wiring = wire(page.description.network, page.description.options);
     page.channels = channel_names(page.description.network, page.wiring);
+    page.tracking = describe_tracking(plan, page.description);
     std::copy(a.units.begin(), a.units.end(), page.units.begin());
     {
         Progress progress;
@@ -118,7 +129,9 @@ Command report_command() {
              {"-o,--output", "FILE", "The page [standard output]", &a->output},
              {"--truth", "FILE", "The true frames, to show the real error", &a->recording.truth},
              {"--positions", "FILE", "A table of node,x,y [lay the network out]", &a->positions},
-             {"--frame", "N", "The frame to draw, counted from 1 [the first]", &a->frame},
+             {"--frame", "N",
+              "The frame to draw, counted from 1 [the first; with tracking, the middle one]",
+              &a->frame},
              {"--channel", "NAME", "The channel to trace [a typical one]", &a->channel},
              {"--units", "NODE,EDGE,FACE", "Units for the labels, such as V,A or deg,MW",
               &a->units}},

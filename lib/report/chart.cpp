@@ -145,12 +145,25 @@ Picture draw(const Chart& chart) {
     const bool slanted = 60.0 * static_cast<double>(chart.x.names.size()) > chart.width - 90;
     const double left = 76;
     const double right = chart.width - 16;
-    const double top = 52;
+    constexpr double span_row = 16;
+    const double top = 52 + span_row * static_cast<double>(chart.spans.size());
     const double bottom = chart.height - (slanted ? 70 : 44);
     const Ruler x(chart.x, chart.series, &Series::x, left, right);
     const Ruler y(chart.y, chart.series, &Series::y, bottom - 8, top);
 
     std::string body = heading(chart.title) + legend(chart.series);
+    double row = top;
+    for (auto span = chart.spans.rbegin(); span != chart.spans.rend(); ++span) {
+        row -= span_row;
+        const double from = x(span->from);
+        const double to = std::max(x(span->to), from + 2);
+        body += fmt::format(R"(<path d="M{:.1f},{}V{}H{:.1f}V{}z" fill="{}" opacity=".1"/>)", from,
+                            row, bottom, to, row, orange);
+        body += segment({from, row}, {to, row}, orange, 1.5);
+        const bool on_left = from < (left + right) * 0.75;
+        body += label({on_left ? from + 4 : to - 4, row + 12}, span->name,
+                      on_left ? "start" : "end", ink);
+    }
     for (const auto& [place, text] : y.ticks()) {
         body += segment({left, place}, {right, place}, faint);
         body += label({left - 6, place + 4}, text, "end");

@@ -28,6 +28,13 @@ struct Series {
     std::vector<double> y;
 };
 
+// A shaded stretch of the x axis, with its name.
+struct Span {
+    std::string name;
+    double from = 0;
+    double to = 0;
+};
+
 struct Chart {
     std::string title;
     Axis x;
@@ -35,6 +42,7 @@ struct Chart {
     std::vector<Series> series;
     double width = 520;
     double height = 330;
+    std::vector<Span> spans;
 };
 
 Picture draw(const Chart& chart);

@@ -150,11 +150,14 @@ std::string trace_section(const Report& report) {
     if (has_truth(report)) {
         add({"truth", svg::ink, svg::Mark::dashes}, replay.truth);
     }
-    return section("One channel over time",
-                   std::string(report.channel ? "" : "A typical channel. ") +
-                       "Each frame is filtered by itself, from the other sensors' readings at that "
-                       "moment, so there is no lag.",
-                   figures({svg::draw(chart)}));
+    return section(
+        "One channel over time",
+        std::string(report.channel ? "" : "A typical channel. ") +
+            (report.tracking
+                 ? "The filter draws on the other sensors' readings, and on earlier frames."
+                 : "Each frame is filtered by itself, from the other sensors' readings at that "
+                   "moment, so there is no lag."),
+        figures({svg::draw(chart)}));
 }
 
 } // namespace diracflow::report

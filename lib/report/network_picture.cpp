@@ -8,7 +8,6 @@
 namespace diracflow::report::svg {
 namespace {
 
-constexpr const char* wire_colour = "#b4bdc7";
 constexpr const char* dashed = R"( stroke-dasharray="3 3")";
 constexpr const char* haloed = R"(stroke="#fff" stroke-width="3" paint-order="stroke")";
 
@@ -143,7 +142,7 @@ private:
         const bool read = !std::isnan(value);
         std::string body =
             fmt::format(R"(<path d="M{}Q{} {}" fill="none" stroke="{}"{}/>)", xy(shape.from),
-                        xy(shape.control), xy(shape.to), read && !valued_ ? blue : wire_colour,
+                        xy(shape.control), xy(shape.to), read && !valued_ ? blue : pale,
                         !read     ? dashed
                         : valued_ ? R"( stroke-width=".8")"
                                   : R"( stroke-width="2")");

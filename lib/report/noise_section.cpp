@@ -23,7 +23,7 @@ std::vector<double> of_outputs(const Report& report, const std::vector<double>& 
 
 // Each series has a value an output. What is measured replaces what is only declared.
 std::vector<svg::Series> noise_series(const Report& report) {
-    const std::vector<double>& predicted = report.description.standard_errors;
+    const std::vector<double>& predicted = predicted_errors(report);
     std::vector<svg::Series> all;
     const auto add = [&](const char* name, const char* colour, svg::Mark mark,
                          const std::vector<double>& values) {
@@ -96,7 +96,7 @@ svg::Picture noise_chart(const Report& report, const std::vector<svg::Series>& a
     svg::Chart chart{titles[degree], {}, {"", unit_for(report, degree), false, 0}};
     chart.width = width;
     chart.height = 300;
-    const bool named = 28 * static_cast<double>(count) <= chart.width;
+    const bool named = has_room_for_names(count, chart.width);
     for (std::size_t k = 0; named && k < count; ++k) {
         chart.x.names.push_back(report.description.outputs[outputs[k]]);
     }

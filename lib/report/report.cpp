@@ -31,6 +31,7 @@ section { margin-top: 20px; padding: 22px 27px }
 .tile:first-child b { color: #1769aa }
 .warning { max-width: none; margin-top: 14px; padding: 10px 16px; color: #5c3a0e;
            background: #fff4e2; border-left: 4px solid #e07b28; border-radius: 4px }
+ol.warning { margin-bottom: 0; padding-left: 36px }
 .figures { display: flex; flex-wrap: wrap; justify-content: center; gap: 24px 26px;
            margin-top: 20px }
 svg { max-width: 100%; height: auto }
@@ -72,7 +73,11 @@ std::string tiles(const Report& report) {
         body += tile(percent(report.replay->total_after / report.replay->total_before),
                      "of the error is left, measured against the truth");
     }
-    if (std::isfinite(plan.noise_left)) {
+    if (report.tracking) {
+        body += tile(percent(report.tracking->noise_left),
+                     "of the noise is predicted to pass, and " + percent(plan.noise_left) +
+                         " without tracking");
+    } else if (std::isfinite(plan.noise_left)) {
         body += tile(percent(plan.noise_left),
                      has_sigmas(report) ? "of the noise is predicted to pass the filter"
                                         : "would pass of noise that is equal on every sensor");
@@ -97,14 +102,6 @@ std::vector<std::string> warnings_of(const Report& report) {
                                        replay.read.size() - replay.answered.size(),
                                        replay.read.size()));
     }
-    const auto suspicious = static_cast<std::size_t>(
-        std::count_if(replay.answered.begin(), replay.answered.end(),
-                      [&](std::size_t frame) { return replay.health[frame].suspect >= 0; }));
-    if (suspicious > replay.answered.size() / 20) {
-        warnings.push_back(fmt::format("{} of the {} frames contradict the circuit. "
-                                       "'diracflow filter --diagnostics' names the suspects.",
-                                       suspicious, replay.read.size()));
-    }
     return warnings;
 }
 
@@ -121,6 +118,9 @@ std::string summary(const Report& report) {
         definition_of(plan.options.filter).purpose);
     if (const std::size_t known = report.wiring.known.size(); known != 0) {
         body += fmt::format(" It is given {}.", count_of(known, "known value"));
+    }
+    if (report.tracking) {
+        body += " It then follows the result in time.";
     }
     if (report.wiring.has_delays()) {
         body += " It corrects for the sensors being read one after another.";
@@ -178,8 +178,8 @@ std::string memory_section(const Report& report) {
             sample == 8 ? "float64" : "float32"),
         "<table>\n" + row("Flash: the plan, as firmware holds it", plan.firmware_bytes, svg::blue) +
             row("RAM: the workspace of one filter", plan.workspace_bytes, svg::teal) +
-            row("The plan file, with its names and description", plan.plan_bytes, "#b4bdc7") +
-            row("For comparison: one dense matrix from inputs to outputs", dense, "#b4bdc7") +
+            row("The plan file, with its names and description", plan.plan_bytes, svg::pale) +
+            row("For comparison: one dense matrix from inputs to outputs", dense, svg::pale) +
             "</table>\n");
 }
 
@@ -190,10 +190,10 @@ std::string report_page(const Report& report) {
         "<meta http-equiv=\"Content-Security-Policy\" "
         "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
         "<title>{} · diracflow report</title>\n<style>{}</style>\n</head>\n<body>\n<main>\n"
-        "{}{}{}{}{}{}</main>\n</body>\n</html>\n",
-        svg::escape(report.plan_name), style_sheet, summary(report), network_section(report),
-        trace_section(report), noise_section(report), spectrum_section(report),
-        memory_section(report));
+        "{}{}{}{}{}{}{}{}</main>\n</body>\n</html>\n",
+        svg::escape(report.plan_name), style_sheet, summary(report), check_section(report),
+        network_section(report), trace_section(report), noise_section(report), time_section(report),
+        spectrum_section(report), memory_section(report));
 }
 
 } // namespace diracflow::report

@@ -1,7 +1,9 @@
 // One self-contained HTML page about a plan and, if there is one, a recording.
 #pragma once
 
+#include "analysis/findings.hpp"
 #include "analysis/spectrum.hpp"
+#include "design/track_description.hpp"
 #include "report/network_picture.hpp"
 
 namespace diracflow::report {
@@ -17,6 +19,8 @@ struct Report {
     std::optional<std::size_t> channel; // the one to trace; else a typical one
     std::vector<Point> positions;
     Spectrum spectrum;
+    std::optional<CheckResult> check; // of the recording, against a circuit with sensors to spare
+    std::optional<Tracking> tracking;
     svg::Units units;
 };
 

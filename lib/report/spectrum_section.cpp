@@ -93,6 +93,9 @@ std::string spectrum_lead(const Report& report) {
     if (is_circuit_filter(filter)) {
         lead += " The operator is the circuit's own, in units of the sensors' noise.";
     }
+    if (report.tracking) {
+        lead += " The gains are those of one frame by itself, before tracking.";
+    }
     return lead;
 }
 

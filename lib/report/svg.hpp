@@ -12,6 +12,7 @@ namespace diracflow::report::svg {
 // Told apart with any common colour blindness.
 inline constexpr const char* ink = "#1d2733";
 inline constexpr const char* muted = "#66727f";
+inline constexpr const char* pale = "#b4bdc7";
 inline constexpr const char* faint = "#dfe4ea";
 inline constexpr const char* blue = "#1769aa";
 inline constexpr const char* orange = "#e07b28";

@@ -59,7 +59,7 @@ TEST_CASE("tune estimates the error well where it has to sample the trace") {
 TEST_CASE("score takes chosen outputs, with a truth of their own or from the cells") {
     const Sandbox sandbox;
     sandbox.write("edges.csv", "from,to\na,b\nb,c\n");
-    sandbox.write("noisy.csv", "i(a>b),i(b>c)\n1,2\n3,nan\n3,5\n");
+    sandbox.write("noisy.csv", "i(a>b),i(b>c)\n1,2\n3,-999\n3,5\n");
     sandbox.write("cells.csv", "i(a>b),i(b>c)\n1,1\n0,0\n1,3\n");
     sandbox.write("sums.csv", "i(a>b)+i(b>c)\n2\n0\n4\n");
     // On a tree every flow is a gradient, so the sums come out as 3 and 8.
@@ -67,7 +67,7 @@ TEST_CASE("score takes chosen outputs, with a truth of their own or from the cel
                "--outputs 'i(a>b)+i(b>c)'");
     for (const std::string truth : {"cells.csv", "sums.csv"}) {
         const std::string row =
-            sandbox.ok("diracflow score p noisy.csv --table t.csv --truth " + truth);
+            sandbox.ok("diracflow score p noisy.csv --missing=-999 --table t.csv --truth " + truth);
         CHECK(contains(row, "\n2,nan,2.915,nan,"));
         CHECK(sandbox.read("t.csv") ==
               "channel,error_before,error_after\ni(a>b)+i(b>c),nan,2.915\n");

@@ -1,4 +1,4 @@
-#include "support/sandbox.hpp"
+#include "support/method_support.hpp"
 
 #include <doctest/doctest.h>
 
@@ -91,6 +91,27 @@ TEST_CASE("report takes every kind of sensor, chosen outputs and flows alone") {
         CHECK(contains(page, c.words));
         CHECK(contains(sandbox.ok("diracflow score p log.csv --truth truth.csv"), "\n50,"));
     }
+}
+
+// The 8 x 8 mesh of the demo.
+std::string reported_mesh() {
+    return "'" + source_path("examples/mesh/mesh.cir") + "' --sigma-node 10m --sigma-edge 5u ";
+}
+
+TEST_CASE("report lists what check finds, and when") {
+    const Sandbox sandbox;
+    sandbox.ok("diracflow design " + reported_mesh() + "-o p && diracflow simulate " +
+               reported_mesh() + "-n 600 -o clean.csv");
+    CHECK(contains(sandbox.ok("diracflow report p clean.csv"), "The recording agrees"));
+    // The tenth sensor is 20 sigmas out from frame 401 on.
+    const std::string sensor = sandbox.ok("head -1 clean.csv | cut -d, -f10 | tr -d '\\n'");
+    sandbox.ok("awk -F, -v OFS=, 'NR > 401 { $10 += 0.2 } 1' clean.csv > faulty.csv");
+    const std::string page = sandbox.ok("diracflow report p faulty.csv");
+    check_page(page);
+    CHECK(contains(page, "The recording disagrees"));
+    CHECK(contains(page, "1. offset " + sensor));
+    CHECK(contains(page, "401 to 600"));
+    CHECK(contains(page, "Chi-square a degree of freedom, over time"));
 }
 
 TEST_CASE("report escapes every name") {
