@@ -49,12 +49,19 @@ trap wait EXIT
 "$build/diracflow" design examples/firmware/bridge.cir --sensors examples/firmware/sensors.csv \
     -o "$build/lint.plan" 2>/dev/null
 "$build/diracflow" export "$build/lint.plan" --name bridge --self-test -o "$build/lint" 2>/dev/null
+"$build/diracflow" export "$build/lint.plan" --name rig --standalone --self-test -o "$build/lint" \
+    2>/dev/null
+printf '%s\n' 'static const char* const output_names[RIG_OUTPUTS];' \
+    'static const rig_reading frames[1][RIG_INPUTS];' >"$build/lint/frames.h"
 paths=(-Iinclude -Iinclude/diracflow -Ilib -Itoolchains/qemu -isystem "$build/lint")
 bare=(-std=c11 -ffreestanding -DPLATFORM_CLOCK_MHZ=25 -isystem /usr/include/newlib "${paths[@]}")
 quietly clang-tidy -quiet examples/firmware/*.c toolchains/qemu/{bare_metal,cortex_m}.c \
-    tests/firmware/image/*.c -- --target=thumbv7em-none-eabihf -mcpu=cortex-m4 "${bare[@]}"
+    examples/standalone/main.c tests/firmware/image/*.c \
+    -- --target=thumbv7em-none-eabihf -mcpu=cortex-m4 "${bare[@]}"
 quietly clang-tidy -quiet toolchains/qemu/riscv.c -- --target=riscv32-none-elf "${bare[@]}"
-quietly clang-tidy -quiet toolchains/qemu/linux.c -- "${paths[@]}"
+quietly clang-tidy -quiet toolchains/qemu/avr.c -- --target=avr -mmcu=atmega328p -Itoolchains/qemu \
+    -isystem /usr/lib/avr/include '-D__builtin_avr_delay_cycles(n)=(void)(n)'
+quietly clang-tidy -quiet toolchains/qemu/linux.c tests/firmware/standalone/uno.c -- "${paths[@]}"
 quietly clang-tidy -quiet examples/host/*.cpp tests/firmware/image/main.cpp tests/fuzz/*.cpp -- \
     -std=c++17 "${paths[@]}"
 
