@@ -127,7 +127,7 @@ void filter_to_output(const FilterArguments& arguments, const Buffer& plan,
         out.commit();
     }
     io::summarize(*tally, facts, warn);
-    io::warn_of_contradiction(tally->sample, plan, facts, warn);
+    io::warn_of_contradiction(*tally, facts, warn);
     source.require_plugged();
 }
 

@@ -1,6 +1,7 @@
 // What filtering a table and filtering raw samples have in common.
 #pragma once
 
+#include "analysis/frame_judge.hpp"
 #include "io/logs/row_block.hpp"
 #include "io/tables/numbers.hpp"
 #include "stream/block_filter.hpp"
@@ -54,7 +55,11 @@ template <class Sample>
 class FilteringWorker : public BlockWorker {
 protected:
     explicit FilteringWorker(Stream& stream)
-        : stream_(stream), block_(stream.plan, stream.facts.info) {}
+        : stream_(stream), block_(stream.plan, stream.facts.info) {
+        if (stream.facts.has_chi2) {
+            judge_.emplace(stream.plan, stream.facts.description);
+        }
+    }
 
     void filter() {
         const StreamOptions& options = stream_.options;
@@ -62,8 +67,14 @@ protected:
             block_.run_checked(options.drop_all_suspects ? DIRACFLOW_DROP_ALL_SUSPECTS
                                : options.drop_suspect    ? DIRACFLOW_DROP_SUSPECT
                                                          : 0);
+            if (judge_) {
+                judge_->take(block_.health.data(), block_.statuses.data(), block_.frames());
+            }
         } else {
             block_.run();
+            if (judge_) {
+                judge_->judge(block_.in.data(), block_.out.data(), block_.frames());
+            }
         }
         has_missing_ = std::any_of(block_.in.begin(), block_.in.end(),
                                    [](Sample reading) { return is_missing(reading); });
@@ -73,6 +84,9 @@ protected:
     void count(std::size_t frame, std::size_t line) {
         Tally& tally = stream_.tally;
         ++tally.frames;
+        if (judge_) {
+            tally.watch(block_.readings(frame), judge_->verdict(frame), stream_.facts);
+        }
         if (const Status status = block_.statuses[frame]; status != DIRACFLOW_OK) {
             ++tally.failed[status];
             const std::string message = Place{stream_.source.name(), line}.say(
@@ -85,7 +99,6 @@ protected:
             return;
         }
         const Sample* readings = block_.readings(frame);
-        tally.sample.offer(readings);
         for (std::size_t k = 0; has_missing_ && k < tally.missing.size(); ++k) {
             tally.missing[k] += is_missing(readings[k]) ? 1 : 0;
         }
@@ -98,6 +111,7 @@ protected:
     BlockFilter<Sample> block_;
 
 private:
+    std::optional<FrameJudge> judge_;
     bool has_missing_ = false;
 };
 

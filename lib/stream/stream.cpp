@@ -8,6 +8,9 @@ namespace diracflow::io {
 Tally filter_stream(const Buffer& plan, const PlanFacts& facts, Source& source, OutputFile& out,
                     const StreamOptions& options, const Warn& warn) {
     Stream stream{plan, facts, source, out, options, warn, few_warnings(warn)};
+    if (source.live()) {
+        stream.tally.warn_live = warn;
+    }
     if (options.raw) {
         filter_raw(stream);
     } else {

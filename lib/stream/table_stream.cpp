@@ -51,11 +51,8 @@ public:
         input_.state = before_ = after_;
         input_.currents.watch(frames_);
         stream_.emit(text_);
-        for (const std::string& warning : frames_.warnings) {
-            stream_.warn_of_frame(warning);
-        }
-        for (const std::string& note : frames_.notes) {
-            stream_.warn(note);
+        for (const FrameBlock::Warning& warning : frames_.warnings) {
+            (warning.may_recur ? stream_.warn_of_frame : stream_.warn)(warning.text);
         }
         for (std::size_t k = 0; k < frames_.frames.size(); ++k) {
             count_row(k);

@@ -12,10 +12,16 @@ using Target = void (*)(std::string_view);
 
 Target chosen_target() {
     using namespace diracflow::fuzz;
-    const std::map<std::string_view, Target> targets{
-        {"netlist", netlist}, {"matpower", matpower}, {"edge_list", edge_list},
-        {"faces", faces},     {"sensors", sensors},   {"frames", frames},
-        {"plan", plan}};
+    const std::map<std::string_view, Target> targets{{"netlist", netlist},
+                                                     {"matpower", matpower},
+                                                     {"edge_list", edge_list},
+                                                     {"faces", faces},
+                                                     {"sensors", sensors},
+                                                     {"frames", frames},
+                                                     {"named_values", named_values},
+                                                     {"log_options", log_options},
+                                                     {"raw", raw},
+                                                     {"plan", plan}};
     const char* name = std::getenv("DIRACFLOW_FUZZ");
     require(name != nullptr && targets.count(name) != 0, "DIRACFLOW_FUZZ names a target");
     return targets.at(name);

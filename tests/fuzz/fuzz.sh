@@ -8,7 +8,8 @@ diracflow=$1
 build=$2
 seconds=${3:-}
 targets=("${@:4}")
-[ ${#targets[@]} -gt 0 ] || targets=(plan netlist matpower edge_list faces sensors frames)
+[ ${#targets[@]} -gt 0 ] ||
+    targets=(plan netlist matpower edge_list faces sensors frames named_values log_options raw)
 
 # One small plan of each form, in both precisions.
 make_plans() {
@@ -30,6 +31,8 @@ make_plans() {
             add "${circuit[@]}" "${form[@]}" --filter ohm
             add "${circuit[@]}" "${form[@]}" --sensors "$bridge/sensors.csv"
         done
+        add "${circuit[@]}" --rate 1k --bandwidth 50
+        add "${circuit[@]}" --outputs 'v(left,right)'
     done
 }
 

@@ -1,7 +1,6 @@
 // The readers, fed from memory: no target opens a file.
 #include "targets.hpp"
 
-#include "io/logs/recording.hpp"
 #include "io/matpower/case_file.hpp"
 #include "io/spice/netlist.hpp"
 #include "io/spice/writer.hpp"
@@ -85,17 +84,6 @@ void sensors(std::string_view bytes) {
         require(sensor.sigma >= 0 &&
                     std::isfinite(sensor.sigma + sensor.gain * 0 + sensor.offset * 0),
                 "a sensor's figures are numbers");
-    }
-}
-
-void frames(std::string_view bytes) {
-    std::vector<Sensor> wired = io::sensors_on({"v(a)", "i(R1)", "i(V1)"});
-    wired[2].column = "101 (VDC)";
-    for (const bool live : {true, false}) {
-        for (const auto& frame :
-             io::parse_recording(bytes, "log.csv", wired, ignore, live).frames) {
-            require(frame.size() == wired.size(), "a frame has one reading a sensor");
-        }
     }
 }
 

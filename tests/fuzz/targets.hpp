@@ -13,6 +13,9 @@ void edge_list(std::string_view bytes);
 void faces(std::string_view bytes);
 void sensors(std::string_view bytes);
 void frames(std::string_view bytes);
+void named_values(std::string_view bytes);
+void log_options(std::string_view bytes);
+void raw(std::string_view bytes);
 void plan(std::string_view bytes);
 
 // Stops the run, so that libFuzzer keeps the input.

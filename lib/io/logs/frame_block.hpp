@@ -23,12 +23,15 @@ struct FrameBlock {
         // In the unit of the log's time column, or in seconds for a clock. NaN if there is none.
         double time = std::numeric_limits<double>::quiet_NaN();
     };
+    struct Warning {
+        std::string text;
+        bool may_recur = false; // on any number of rows, so that not all are shown
+    };
     std::vector<Frame> frames;
     std::vector<double> readings; // frame after frame; NaN where missing
     std::string passed;           // the cells that pass through, as CSV, each with a comma after it
-    std::vector<std::string> warnings; // about single rows, and so perhaps many
-    std::vector<std::string> notes;    // warnings that a log gets only once
-    std::string error;                 // what ends the log after these frames, if anything does
+    std::vector<Warning> warnings;
+    std::string error; // what ends the log after these frames, if anything does
 };
 
 } // namespace diracflow::io

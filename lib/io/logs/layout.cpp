@@ -151,6 +151,9 @@ void search_layout(LayoutSearch& search) {
             }
             continue;
         }
+        if (is_rule(row.text)) {
+            continue;
+        }
         if (row.line >= std::max<std::size_t>(search.settings_until, layout.options.header_line)) {
             if (layout.options.header_line == 0 && !search.is_given_start()) {
                 refuse_foreign_format(row.text, layout.place);

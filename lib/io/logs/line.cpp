@@ -42,6 +42,10 @@ BareLine bare_line(std::string_view row) {
     return {without_brackets(row), stamp};
 }
 
+std::string_view uncommented(std::string_view row) {
+    return row.substr(starts_with(row, "# ") ? 2 : 0);
+}
+
 bool is_rule(std::string_view row) {
     return row.find_first_not_of("-=_*~+|: \t{}[],") == std::string_view::npos &&
            (row.find_first_of("=_*~{}[]") != std::string_view::npos ||
@@ -66,6 +70,12 @@ std::string without_line_noise(std::string_view row, const HeaderMatcher& matche
         }
     }
     return without_controls(row);
+}
+
+const char* wide_table_advice(const Header& header) {
+    return header.separator == ' ' && !header.titles.empty() && header.titles[0] == "Index"
+               ? ". ngspice splits a wide table unless the netlist has `.options width=1000`"
+               : "";
 }
 
 void refuse_foreign_format(std::string_view row, const Place& place) {

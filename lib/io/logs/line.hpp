@@ -13,6 +13,9 @@ struct BareLine {
 // Without the Arduino IDE's `12:00:01.123 -> `, and without the brackets of a tuple or a list.
 BareLine bare_line(std::string_view row);
 
+// Without the `# ` with which NumPy writes a header.
+std::string_view uncommented(std::string_view row);
+
 // A line that is only drawn, as `-----` under a header.
 bool is_rule(std::string_view row);
 
@@ -21,6 +24,9 @@ bool has_line_noise(std::string_view row);
 // Without control characters, and without the noise before its first name if that makes it a
 // header.
 std::string without_line_noise(std::string_view row, const HeaderMatcher& matcher);
+
+// For a message about columns, if the header is of ngspice's `.print`. Else empty.
+const char* wide_table_advice(const Header& header);
 
 // Throws Error, with the format's name and a way to text, if the line marks one that is no table.
 void refuse_foreign_format(std::string_view row, const Place& place);

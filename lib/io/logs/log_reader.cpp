@@ -54,11 +54,8 @@ const FrameBlock* LogReader::next() {
     State& state = *state_;
     while (state.blocks.read(state.text, frames_per_block(sensors().size()))) {
         state.parser.parse(state.text, state.learned, state.block);
-        for (const std::string& message : state.block.warnings) {
-            state.warn_of_row(message);
-        }
-        for (const std::string& message : state.block.notes) {
-            state.warn_of_log(message);
+        for (const FrameBlock::Warning& warning : state.block.warnings) {
+            (warning.may_recur ? state.warn_of_row : state.warn_of_log)(warning.text);
         }
         if (!state.block.error.empty()) {
             throw Error(state.block.error);

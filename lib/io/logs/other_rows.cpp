@@ -12,22 +12,6 @@ namespace {
 
 using After = ParserState::After;
 
-std::string_view uncommented(std::string_view row) {
-    return row.substr(starts_with(row, "# ") ? 2 : 0);
-}
-
-bool is_whole_number(std::string_view cell) {
-    return !cell.empty() && cell.find_first_not_of("0123456789") == std::string_view::npos;
-}
-
-// A time, a count or a reading, or what is left of one.
-bool starts_as_value(std::string_view cell, const MissingCodes& missing) {
-    return is_number_or_stamp(kind_of(cell)) || is_hash_fill(cell) ||
-           (!cell.empty() && missing.has_word(cell)) ||
-           (has_digit(cell.substr(0, 2)) && cell.find_first_of("0123456789+-.\"") == 0 &&
-            cell.find(' ') == std::string_view::npos);
-}
-
 } // namespace
 
 // Splits the row. True for those that are no frames though they might read as one.
@@ -78,7 +62,7 @@ void FrameParser::pass_other_row(const std::string& fault, double* readings) {
         return;
     }
     if (is_spoiled_header()) {
-        start_run();
+        state_->new_run = true;
         pass_bad_row(fault.empty() ? "the header is garbled" : fault, readings);
         return;
     }
@@ -95,134 +79,11 @@ void FrameParser::pass_other_row(const std::string& fault, double* readings) {
         refuse_other_columns();
     } else if (!fault.empty() && !is_again && state_->other_header.empty() && is_damaged_frame()) {
         pass_bad_row(fault, readings);
-    } else if (state_->after == After::heading && !layout_.is_named() && !has_a_reading()) {
+    } else if (!state_->started && !layout_.is_named() && !has_a_reading()) {
         pass_annotation();
     } else {
         pass_text(is_again || layout_.openings.count(opening_of(text)) != 0);
     }
-}
-
-// The log's header in another spelling, or one with other columns.
-bool FrameParser::pass_header() {
-    const bool is_again = layout_.preamble.count(row_.text) != 0;
-    const Header names = layout_.matcher.match(row_.text);
-    if (layout_.is_named()) {
-        if (names.complete && names.found > 0 && !names.might_be_prose() && !has_digit(row_.text)) {
-            leave_columns("a table starts");
-            refuse_other_columns();
-            return true;
-        }
-        return false;
-    }
-    const bool is_whole = names.complete && names.found > 0;
-    // Under --columns, the log's own names may say something else.
-    const bool is_renamed = !layout_.options.titles.empty() && !layout_.header_row.empty();
-    if (is_whole && names.columns == layout_.header.columns && !is_renamed &&
-        (names.separator == layout_.header.separator || !names.might_be_prose()) &&
-        (!names.might_be_prose() || names.titles.size() == layout_.header.titles.size())) {
-        state_->units.check(names.units, layout_, place());
-        start_run();
-        return true;
-    }
-    const bool is_reordered =
-        is_whole && !names.might_be_prose() && !is_again &&
-        (names.titles.size() == layout_.header.titles.size() ||
-         std::none_of(names.titles.begin(), names.titles.end(),
-                      [](const std::string& title) { return is_number(title); }));
-    if (!is_reordered && !is_other_header(names)) {
-        return false;
-    }
-    leave_columns(is_whole || !layout_.has_names() || names.complete
-                      ? "the header is another"
-                      : layout_.matcher.missing_columns(names));
-    if (is_reordered) {
-        refuse_other_columns();
-    } else if (!is_again) {
-        pass_text(layout_.openings.count(opening_of(row_.text)) != 0);
-    }
-    return true;
-}
-
-// Words that could head rows which would pass for frames.
-bool FrameParser::is_other_header(const Header& names) const {
-    const std::size_t filled = cells_.filled_size();
-    const bool has_header = !layout_.header_row.empty();
-    if (filled < layout_.least_cells || (!has_header && layout_.preamble.count(row_.text) != 0) ||
-        (is_comment(row_.text) && filled != layout_.header.titles.size())) {
-        return false;
-    }
-    const bool has_value = has_a_reading();
-    const bool starts_with_value = starts_as_value(cells_[0], layout_.missing);
-    const bool names_some = names.found > 0 && names.separator == layout_.header.separator;
-    if (is_numbered_header() || (names_some && (!starts_with_value || !has_value))) {
-        return true;
-    }
-    // Under the header there may be any words: a second name, a unit, a kind of average.
-    if (state_->after == After::heading || starts_with_value) {
-        return false;
-    }
-    const Cells own(uncommented(layout_.header_row), layout_.header.separator);
-    bool are_numbers_names = has_header;
-    bool all_alike = filled > 1;
-    for (const std::size_t column : layout_.header.columns) {
-        are_numbers_names =
-            are_numbers_names && is_whole_number(own[column]) && is_whole_number(cells_[column]);
-    }
-    for (std::size_t column = 0; column < filled; ++column) {
-        if (has_header && !own[column].empty() && cells_[column] == own[column] &&
-            layout_.reading_in.size() > column && layout_.reading_in[column] == no_column) {
-            return true;
-        }
-        all_alike = all_alike && cells_[column] == cells_[0];
-    }
-    const std::vector<std::string> words = reading_cells();
-    const bool is_all_units = std::all_of(words.begin(), words.end(), [](const std::string& word) {
-        return word.empty() || unit_exponent(word);
-    });
-    return (are_numbers_names || !has_value) && !all_alike && !is_all_units &&
-           !is_comment(row_.text) && !names_units(cells_[0]) && !has_line_noise(row_.text) &&
-           (filled == layout_.header.titles.size() ||
-            (filled <= state_->body.width() && layout_.header.separator != ' ')) &&
-           (has_header || layout_.header.separator != ' ');
-}
-
-// Where all names are numbers: those names in another order, or some of them among other whole
-// numbers of their length, in a log whose readings have decimals.
-bool FrameParser::is_numbered_header() const {
-    if (!layout_.numbered || cells_.filled_size() != layout_.header.titles.size()) {
-        return false;
-    }
-    const std::vector<std::string>& titles = layout_.header.titles;
-    const std::set<std::string_view> own(titles.begin(), titles.end());
-    std::set<std::string_view> shared;
-    for (std::size_t column = 0; column < titles.size(); ++column) {
-        if (!is_whole_number(cells_[column]) || cells_[column].size() != titles[column].size()) {
-            return false;
-        }
-        if (own.count(cells_[column]) != 0) {
-            shared.insert(cells_[column]);
-        }
-    }
-    return shared.size() == titles.size() ||
-           (!shared.empty() && state_->numbers.has_mark() && titles[0].size() > 1);
-}
-
-// The header after part of a frame, from a device that was reset, or a live one without its front.
-bool FrameParser::is_spoiled_header() const {
-    const std::string_view text = trim(row_.text);
-    const std::string_view header = trim(layout_.header_row);
-    if (header.empty() || text == header) {
-        return false;
-    }
-    // Whole names before or missing from its front make it another header.
-    if (ends_with(text, header)) {
-        const std::string_view front = text.substr(0, text.size() - header.size());
-        const bool has_name = ends_with(front, std::string(1, layout_.header.separator)) &&
-                              kind_of(Cells(front, layout_.header.separator)[0]) == CellKind::text;
-        return !has_name && (layout_.lenient || has_digit(front));
-    }
-    return layout_.lenient && ends_with(header, text) &&
-           !(cells_.size() < layout_.header.titles.size() && cells_.size() >= layout_.least_cells);
 }
 
 bool FrameParser::pass_unit_row() {
@@ -259,9 +120,6 @@ bool FrameParser::pass_unit_row() {
 
 // A row between the header and the first frame, with no known unit in it.
 void FrameParser::pass_annotation() {
-    if (state_->started) {
-        return;
-    }
     if (state_->annotations.size() >= limits::preamble_lines) {
         place().fail("found no frame under the header, within the limit of " +
                      std::to_string(limits::preamble_lines) + " lines. --data-line N gets past it");
@@ -335,33 +193,9 @@ void FrameParser::pass_bad_row(const std::string& fault, double* readings) {
     }
 }
 
-// A header at the top of a page goes on with the same run.
-void FrameParser::start_run() {
-    state_->new_run =
-        state_->new_run || state_->after != After::page_break || !state_->other_header.empty();
-    state_->after = After::heading;
-    state_->other_header.clear();
-}
-
-void FrameParser::leave_columns(const std::string& cause) {
-    if (state_->other_header.empty()) {
-        state_->other_header = place().say("the columns change here (" + cause + ")");
-        state_->other_header_told = false;
-    }
-}
-
-void FrameParser::refuse_other_columns() {
-    state_->has_rows = true;
-    if (!layout_.options.skip_bad_rows) {
-        throw Error(
-            state_->other_header +
-            ": split the log at this line. --skip-bad-rows leaves out the rows under such a "
-            "header, and --header-line N starts at it");
-    }
-    if (!std::exchange(state_->other_header_told, true)) {
-        block_->warnings.push_back(state_->other_header +
-                                   ": the rows under this header are left out");
-    }
+bool FrameParser::is_one_word_throughout() const {
+    return cells_.filled_size() > 1 && std::count(cells_.begin(), cells_.end(), cells_[0]) ==
+                                           static_cast<std::ptrdiff_t>(cells_.filled_size());
 }
 
 bool FrameParser::has_a_reading() const {
@@ -392,13 +226,10 @@ bool FrameParser::is_damaged_frame() const {
     }
     const bool fits = cells_.size() >= layout_.least_cells &&
                       cells_.filled_size() <= layout_.header.titles.size();
-    const bool all_alike =
-        cells_.size() > 1 && std::count(cells_.begin(), cells_.end(), *first) ==
-                                 static_cast<std::ptrdiff_t>(cells_.filled_size());
     const bool frames_start_so = state_->started && !is_number_or_stamp(state_->body.kind(0)) &&
                                  state_->body.kind(0) != CellKind::empty;
     return (has_a_reading() && (fits || frames_start_so)) ||
-           (fits && all_alike && state_->after != After::heading);
+           (fits && is_one_word_throughout() && state_->after != After::heading);
 }
 
 } // namespace diracflow::io

@@ -67,7 +67,6 @@ void FrameParser::parse(const RowBlock& rows, ParserState& state, FrameBlock& bl
     block.frames.clear();
     block.passed.clear();
     block.warnings.clear();
-    block.notes.clear();
     block.error.clear();
     block.readings.resize(rows.size() * layout_.sensors.size());
     try {
@@ -186,8 +185,8 @@ void FrameParser::count_mark() {
         return cell(column).find_first_of(".,") != std::string_view::npos;
     };
     const std::vector<std::size_t>& columns = layout_.header.columns;
-    if (layout_.lenient && layout_.decimal_mark == 0 && state_->marked_frames < 2 &&
-        std::any_of(columns.begin(), columns.end(), has_mark)) {
+    if (layout_.lenient && !layout_.options.skip_bad_rows && layout_.decimal_mark == 0 &&
+        state_->marked_frames < 2 && std::any_of(columns.begin(), columns.end(), has_mark)) {
         ++state_->marked_frames;
     }
 }
@@ -316,12 +315,12 @@ std::vector<std::string> FrameParser::reading_cells() const {
 
 void FrameParser::note(const std::string& subject, const std::string& cause) {
     if (state_->noted.insert(subject).second) {
-        block_->notes.push_back(place().say(cause));
+        block_->warnings.push_back({place().say(cause)});
     }
 }
 
 Warn FrameParser::noter() const {
-    return [block = block_](const std::string& message) { block->notes.push_back(message); };
+    return [block = block_](const std::string& message) { block->warnings.push_back({message}); };
 }
 
 } // namespace diracflow::io

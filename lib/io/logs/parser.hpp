@@ -18,7 +18,7 @@ struct ParserState {
     ReadingUnits units;
     BodyShape body;
     std::set<std::string, std::less<>> annotations; // rows between the header and the frames
-    std::set<std::string> noted;                    // the subjects of the notes so far
+    std::set<std::string> noted; // the subjects of the warnings that a log gets once
     std::string other_header; // about a header with other columns, until the log's own comes again
     bool other_header_told = false;
     After after = After::heading;
@@ -50,22 +50,27 @@ private:
     void add_frame(bool garbled);
     void warn_if_cut(const RowBlock& rows, std::size_t k);
 
+    // later_headers.cpp
+    bool pass_header();
+    bool is_other_header(const Header& names) const;
+    bool shares_a_title() const;
+    bool has_a_name_for_each() const;
+    bool is_numbered_header() const;
+    bool is_spoiled_header() const;
+    void start_run();
+    void leave_columns(const std::string& cause);
+    void refuse_other_columns();
+
     // other_rows.cpp: all else.
     bool pass_aside();
     void pass_other_row(const std::string& fault, double* readings);
-    bool pass_header();
     bool pass_unit_row();
     void pass_annotation();
     void pass_comment();
     void pass_text(bool is_known);
     void pass_bad_row(const std::string& fault, double* readings);
-    void start_run();
-    void leave_columns(const std::string& cause);
-    void refuse_other_columns();
-    bool is_spoiled_header() const;
-    bool is_numbered_header() const;
-    bool is_other_header(const Header& names) const;
     bool is_damaged_frame() const;
+    bool is_one_word_throughout() const;
     bool has_a_reading() const;
 
     std::string_view cell(std::size_t column) const {
@@ -73,7 +78,7 @@ private:
     }
     std::vector<std::string> reading_cells() const;
     Place place() const { return {layout_.place.file, row_.line}; }
-    void warn(const std::string& cause) { block_->warnings.push_back(place().say(cause)); }
+    void warn(const std::string& cause) { block_->warnings.push_back({place().say(cause), true}); }
     void note(const std::string& subject, const std::string& cause);
     Warn noter() const;
 

@@ -1,6 +1,7 @@
 #include "io/logs/preamble.hpp"
 
 #include "io/limits.hpp"
+#include "io/logs/line.hpp"
 #include "io/tables/cells.hpp"
 #include "io/tables/numbers.hpp"
 
@@ -36,8 +37,7 @@ void Preamble::note_text(const Row& row, const RowShape& shape, Header header) {
         std::none_of(nearest_.titles.begin(), nearest_.titles.end(), is_numeral)) {
         give_up();
     }
-    last_words_.push_back(
-        {std::string(row.text.substr(starts_with(row.text, "# ") ? 2 : 0)), row.line});
+    last_words_.push_back({std::string(uncommented(row.text)), row.line});
     if (last_words_.size() > header_rows) {
         last_words_.pop_front();
     }
@@ -131,10 +131,7 @@ std::string Preamble::missing_columns(const Header& header) const {
                "sensors file, or rename the columns with --columns";
     }
     return layout_.matcher.missing_columns(header) + to_other_names +
-           ", or rename the columns with --columns" +
-           (header.separator == ' ' && !header.titles.empty() && header.titles[0] == "Index"
-                ? ". ngspice splits a wide table unless the netlist has `.width out=1000`"
-                : "");
+           ", or rename the columns with --columns" + wide_table_advice(header);
 }
 
 void Preamble::refuse_header_over(const RowShape& data) {

@@ -55,6 +55,13 @@ bool is_quantity(std::string_view cell) {
     return is_number(cell) || !split_quantity(cell).unit.empty();
 }
 
+bool starts_as_value(std::string_view cell, const MissingCodes& missing) {
+    return is_number_or_stamp(kind_of(cell)) || is_hash_fill(cell) ||
+           (!cell.empty() && missing.has_word(cell)) ||
+           (has_digit(cell.substr(0, 2)) && cell.find_first_of("0123456789+-.\"") == 0 &&
+            cell.find(' ') == std::string_view::npos);
+}
+
 void split_values(Cells& cells, std::string_view row, char separator, std::size_t width) {
     cells.split(row, separator);
     if (separator == ' ' && cells.size() > width) {

@@ -22,6 +22,9 @@ inline bool is_number_or_stamp(CellKind kind) {
 // A number, with or without a unit after it.
 bool is_quantity(std::string_view cell);
 
+// A time, a count or a reading, or what is left of one.
+bool starts_as_value(std::string_view cell, const MissingCodes& missing);
+
 // Splits a row of values. Where spaces part more than `width` cells, `1.5 V` is one.
 void split_values(Cells& cells, std::string_view row, char separator, std::size_t width = 0);
 

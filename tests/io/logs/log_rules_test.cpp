@@ -92,8 +92,8 @@ TEST_CASE("names to spare do not hide a lost separator") {
 
 TEST_CASE("no row under another header goes to the old channels") {
     RuleLog log;
-    for (const std::string header :
-         {"t,aux,top", "t,x,y", "k,x,y", "top,mid,t", "# t,mid,top", "t,A,B", "run,t,top,mid"}) {
+    for (const std::string header : {"t,aux,top", "t,x,y", "k,x,y", "top,mid,t", "# t,mid,top",
+                                     "t,A,B", "run,t,top,mid", "k,w,x,y"}) {
         const std::string text =
             "t,top,mid\n0,1.5,2.5\n" + header + "\n1,8,9\nt,top,mid\n2,1.6,2.6\n";
         log.options.skip_bad_rows = false;
@@ -101,6 +101,9 @@ TEST_CASE("no row under another header goes to the old channels") {
         log.options.skip_bad_rows = true;
         log.gives(text, "the rows under this header are left out");
     }
+    RuleLog().refuses("t,top,mid\n0,1.5,2.5\nt,top,mid\nk,x,y\n1,8,9\n",
+                      "log:4: the columns change");
+    RuleLog().gives("top,mid\n1.5,2.5\nError, retrying\n1.6,2.6\n", "is no frame");
     const RuleLog numbered({"101", "102"});
     numbered.refuses("101,102\n1.5,2.5\n102,101\n2.6,1.6\n", "log:3: the columns change here");
     numbered.refuses("101,102\n1.5,2.5\n101,103\n1.6,9.5\n", "log:3: the columns change here");
