@@ -10,11 +10,11 @@ namespace {
 
 // Analyses, output and initial guesses. Any other directive is understood or refused.
 constexpr std::string_view analyses =
-    ".op .tran .ac .pz .sens .disto .sp .pss .net .fra .tf .noise";
+    ".op .tran .ac .pz .sens .disto .sp .pss .net .fra .hb .mpde .lin .tf .noise";
 constexpr std::string_view inert_directives =
     ".title .four .fourier .fft .print .plot .graph .probe .probe64 .watch .save .meas .measure "
     ".width .wave .backanno .ic .nodeset .savebias .loadbias .csparam .protect .unprotect .prot "
-    ".unprot .endc";
+    ".unprot .endc .result .dcvolt";
 
 // "77°C" and "77C" are 77. Any other unit is left for the reader of numbers to refuse.
 std::string without_celsius(std::string value) {

@@ -203,6 +203,9 @@ private:
     }
 
     void add_resistor(const Element& element, const Instance& instance) {
+        if (!instance.multiplier.fault.empty()) {
+            throw Error("its caller's m: " + instance.multiplier.fault);
+        }
         const double ohms = resistance_of(element, instance.scope);
         if (ohms == 0) {
             cautions_.add("zero", element.place,

@@ -12,11 +12,16 @@ Multiplier multiplier_of(const Element& call, Scope& inside, const Multiplier& o
     if (call.setting("m") == nullptr || inside.declares("m")) {
         return outer;
     }
-    const double copies = outer.copies * inside.parameter("m").value_or(1);
-    if (!(copies > 0)) {
+    Multiplier inner{outer.copies, true, outer.fault};
+    try {
+        inner.copies *= inside.parameter("m").value_or(1);
+    } catch (const Error& error) {
+        inner.fault = error.what();
+    }
+    if (!(inner.copies > 0)) {
         throw Error("m must be positive");
     }
-    return {copies, true};
+    return inner;
 }
 
 void caution_of_resistor_m(const Element& resistor, const Multiplier& outer, Cautions& cautions) {

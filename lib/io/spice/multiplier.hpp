@@ -9,6 +9,7 @@ namespace diracflow::io::spice {
 struct Multiplier {
     double copies = 1;
     bool given = false; // one of those calls has an m=, if only m=1
+    std::string fault;  // why an m has no value, which matters only if a resistor is within
 };
 
 // For the instance `inside` that `call` makes. An m that the subcircuit declares is a parameter

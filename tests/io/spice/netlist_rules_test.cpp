@@ -50,6 +50,9 @@ TEST_CASE("netlist: a swept resistance is refused in every spelling") {
           ".step C1:C 1n 2n 1n", ".step X1:C2:C 1n 2n 1n", ".step param R1 1 2 1"}) {
         check_quietly_read(circuit + sweep, "R1", 1000);
     }
+    const std::string copies = "R1 a 0 5\n.step param n 1 3 1\nX1 a s m={n}\n.subckt s p\n";
+    check_quietly_read(copies + "C1 p 0 1n\n.ends", "R1", 5);
+    check_mentions(netlist_of(copies + "R1 p 0 1\n.ends").error, "'n' has no single value");
     CHECK(netlist_of("V1 a b 0\nR1 a 0 1\nR2 b 0 1\n.step V1:DCV0 0 5 1").terminals() == "a b");
     check_mentions(netlist_of(circuit + ".control\ndc v1 0 1 1 r1 1 2 1\n.endc").warnings,
                    "changes a value");
