@@ -51,7 +51,7 @@ Sample starting_center(const Spectrum<Sample>& spectrum) {
 }
 
 template <class Sample>
-DIRACFLOW_NOINLINE void run_adapt(const Context<Sample>& context, const format::Stage& stage) {
+DIRACFLOW_COMPACT void run_adapt(const Context<Sample>& context, const format::Stage& stage) {
     constexpr int most_iterations = 100;
     constexpr Sample tiny = Sample(1e-30F);
     Spectrum<Sample> spectrum{

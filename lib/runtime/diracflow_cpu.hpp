@@ -23,9 +23,6 @@ inline constexpr bool has_vector_kernels = true;
 inline constexpr bool has_vector_kernels = false;
 #endif
 
-// A microcontroller's time goes by the instruction. A host's goes by cache misses and wrong jumps.
-inline constexpr bool counts_instructions = sizeof(void*) <= 4;
-
 // How many pairs of sums a dense loop keeps going. Helium has only eight vector registers.
 #if defined(DIRACFLOW_HELIUM)
 inline constexpr size_t sum_pairs = 2;

@@ -107,7 +107,6 @@ struct Stage {
         Offset singular_values; // mix with `retuned_gains`: one for each row
         Offset terms;           // chebyshev: a, b and d for each step
         Offset gamma;           // adapt: one sample
-        Offset parameters;
     };
     uint32_t steps; // chebyshev: the length of the series
     // Optional: the matrix of sparse, chebyshev or difference again, for processors that permute

@@ -3,37 +3,21 @@
 
 #include "diracflow_stages.hpp"
 
-// Copies one sample after another, and returns false if any is not a number.
+// Copies without vectors, and returns false if any sample is not a number.
 template <class Sample>
-DIRACFLOW_INLINE bool copy_singly(const Sample* from, Sample* to, size_t count) {
+bool copy_scalars(const Sample* from, Sample* to, size_t count) {
+    size_t k = 0;
+#if defined(DIRACFLOW_THUMB)
+    if constexpr (sizeof(Sample) == sizeof(float) && width<Sample> == 1) {
+        k = thumb::copy_numbers(from, to, count);
+    }
+#endif
     bool clean = true;
-    for (size_t k = 0; k < count; ++k) {
+    for (; k < count; ++k) {
         clean = is_number(from + k) && clean;
         to[k] = from[k];
     }
     return clean;
-}
-
-// The same without vectors: four at a time, up to the first that is not a number.
-template <class Sample>
-DIRACFLOW_NOINLINE bool copy_scalars(const Sample* from, Sample* to, size_t count) {
-    using Word = typename Bits<Sample>::Word;
-    constexpr Word limit = Bits<Sample>::overload << 1; // shifting drops the sign
-    for (; count >= 4; count -= 4, from += 4, to += 4) {
-        Word words[4];
-        DIRACFLOW_UNROLL
-        for (size_t k = 0; k < 4; ++k) {
-            DIRACFLOW_MEMCPY(words + k, from + k, sizeof(Word));
-            if (DIRACFLOW_RARELY(words[k] << 1 >= limit)) {
-                return copy_singly(from, to, count);
-            }
-        }
-        DIRACFLOW_UNROLL
-        for (size_t k = 0; k < 4; ++k) {
-            DIRACFLOW_MEMCPY(to + k, words + k, sizeof(Word));
-        }
-    }
-    return copy_singly(from, to, count);
 }
 
 // Touches exactly `count` samples of the caller's frame. Returns false for a non-number that the
@@ -42,9 +26,11 @@ template <class Sample, bool into_scratch>
 DIRACFLOW_INLINE bool copy_run(Mover<Sample>& mover, const Sample* from, Sample* to, size_t count) {
     using Cell = Vector<Sample>;
     using Mask = Masker<sizeof(Cell)>;
+#if defined(DIRACFLOW_THUMB)
     if constexpr (width<Sample> == 1) {
         return copy_scalars(from, to, count);
     }
+#endif
     size_t k = 0;
     for (; k + width<Sample> <= count; k += width<Sample>) {
         const Cell cell = Mover<Sample>::load(from + k);
@@ -64,7 +50,7 @@ DIRACFLOW_INLINE bool copy_run(Mover<Sample>& mover, const Sample* from, Sample*
         }
         return true;
     }
-    return copy_singly(from + k, to + k, count - k);
+    return width<Sample> == 1 || copy_scalars(from + k, to + k, count - k);
 }
 
 template <class Sample, bool into_scratch>
@@ -111,9 +97,37 @@ DIRACFLOW_INLINE void sum_lanes(const Vector<Sample>* cells, Sample (&sums)[tota
     }
 }
 
+// One source without vectors. The even terms and then the odd ones go through one loop, which gives
+// the sums of column_dots in half the code.
+template <class Sample>
+DIRACFLOW_INLINE void scalar_dots(const Context<Sample>& context, const format::Stage& stage,
+                                  size_t column) {
+    const size_t stride = format::padded(stage.columns);
+    Sample* target = context.scratch + stage.target[0] + column;
+    for (size_t phase = 0; phase < 2; ++phase) {
+        const Sample* entry = samples_at(context, stage.values) + column * stride + phase;
+        const Sample* x = context.scratch + stage.source[0];
+        Sample sums[sum_pairs] = {};
+        for (size_t k = phase; k < stage.columns; k += 2, entry += 2) {
+            DIRACFLOW_UNROLL
+            for (size_t j = 0; j < sum_pairs; ++j) {
+                sums[j] = multiply_add(entry[j * stride], x[k], sums[j]);
+            }
+        }
+        DIRACFLOW_UNROLL
+        for (size_t j = 0; j < sum_pairs; ++j) {
+            target[j] = phase == 0 ? sums[j] : target[j] + sums[j];
+        }
+    }
+}
+
 template <class Sample, bool pair>
 void run_transposed(const Context<Sample>& context, const format::Stage& stage) {
     for (size_t column = 0; column < stage.rows; column += sum_pairs) {
+        if constexpr (width<Sample> == 1 && !pair) {
+            scalar_dots(context, stage, column);
+            continue;
+        }
         Vector<Sample> sums[2][sum_pairs] = {};
         column_dots<AlongRows<Sample>, pair>(context, stage, column, 0, pair ? 1 : 2, sums);
         DIRACFLOW_UNROLL
@@ -132,6 +146,16 @@ template <class Walk>
 DIRACFLOW_INLINE void scatter_group(const typename Walk::Sample* columns, const uint32_t* indices,
                                     const typename Walk::Cell* taken, typename Walk::Cell* target) {
     using Sample = typename Walk::Sample;
+    if constexpr (Walk::rows == 1 && sizeof(void*) <= 4) { // the same sums in less code
+        for (const uint32_t* end = indices + format::group; indices != end; ++indices) {
+            Sample dot = 0;
+            for (size_t row = 0; row < format::block; ++row) {
+                dot = multiply_add(*columns++, taken[row], dot);
+            }
+            target[*indices] += dot;
+        }
+        return;
+    }
     typename Walk::Cell products[format::group] = {};
     for (size_t cell = 0; cell < format::block / Walk::rows; ++cell) {
         DIRACFLOW_UNROLL

@@ -34,12 +34,15 @@ DIRACFLOW_NOINLINE void run_panels(const Context<typename Walk::Sample>& context
             for (size_t j = size_t{starts[0]} * format::group; j < end; j += phases) {
                 DIRACFLOW_UNROLL
                 for (size_t p = 0; p < phases; ++p) {
-                    const Sample* column = values + (j + p) * format::block;
+                    const Sample* column = values + (j + p) * format::block + first * Walk::rows;
+                    if constexpr (width<Sample> == 1) {
+                        column = settled(column); // or GCC keeps an offset for each row
+                    }
                     const Cell x = Walk::row(source, indices[j + p]);
                     prefetch<Walk>(reinterpret_cast<uintptr_t>(column) + prefetch_bytes);
                     DIRACFLOW_UNROLL
                     for (size_t k = 0; k < height; ++k) {
-                        sums[p][k] = multiply_add(Walk::factor(column, first + k), x, sums[p][k]);
+                        sums[p][k] = multiply_add(Walk::factor(column, k), x, sums[p][k]);
                     }
                 }
             }
@@ -66,9 +69,10 @@ template <class Walk>
 DIRACFLOW_INLINE void scatter_group(const typename Walk::Sample* columns, const uint32_t* indices,
                                     const typename Walk::Cell* taken, typename Walk::Cell* target);
 
+// Only a large plan for a host has this stage, so a microcontroller's copy is optimized for size.
 template <class Walk>
-DIRACFLOW_NOINLINE void run_scatter(const Context<typename Walk::Sample>& context,
-                                    const format::Stage& stage) {
+DIRACFLOW_COMPACT void run_scatter(const Context<typename Walk::Sample>& context,
+                                   const format::Stage& stage) {
     using Cell = typename Walk::Cell;
     constexpr size_t cells = format::block / Walk::rows;
     const auto* starts = format::array_at<uint32_t>(context.plan, stage.starts);

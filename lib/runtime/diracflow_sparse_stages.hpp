@@ -86,22 +86,20 @@ DIRACFLOW_NOINLINE void run_mix(const Context<typename Walk::Sample>& context,
     }
 }
 
-// `skips` spares the multiply-add in a stage with neither scale nor addend, for a test in each row.
-template <class Matrix, bool skips = false>
+template <class Matrix>
 DIRACFLOW_NOINLINE void run_product(const Context<typename Matrix::Sample>& context,
                                     const format::Stage& stage) {
     using Walk = typename Matrix::Walk;
     using Cell = typename Matrix::Cell;
     Matrix matrix(context.plan, stage);
     Finish<Walk> finish(context, stage);
-    const bool bare = skips && (stage.scale | stage.add) == 0;
     Cell* const source[1] = {settled(Walk::cells(context, stage.source[0]))};
     Cell* target = Walk::cells(context, stage.target[0]);
     const size_t count = cell_count<Walk>(stage.rows);
     for (size_t k = 0; k < count; ++k) {
         Cell sum[1] = {};
         matrix.dot(k, source, sum);
-        target[k] = bare ? sum[0] : finish(sum[0]);
+        target[k] = finish(sum[0]);
     }
 }
 

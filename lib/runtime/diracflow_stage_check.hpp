@@ -65,9 +65,11 @@ protected:
                 DIRACFLOW_BAD_HEADER);
         optional_samples(s.scale, s.uniform != 0 ? block : rows);
         uint32_t added = rows; // the length of `add`, or of what takes its place
+#if defined(__x86_64__)        // no other processor's kernels read them
         if (s.tiles != 0) {
             tiles(s);
         }
+#endif
         switch (s.kind) {
         case scale:
             optional_samples(s.values, rows);

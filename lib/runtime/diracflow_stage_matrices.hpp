@@ -11,71 +11,41 @@ public:
     using Sample = typename Walk::Sample;
 
     DIRACFLOW_INLINE Rows(const format::Header& plan, const format::Stage& stage)
-        : next_start_(format::array_at<uint32_t>(plan, stage.starts)), start_(*next_start_),
+        : start_(format::array_at<uint32_t>(plan, stage.starts)),
           index_(format::array_at<unsigned char>(plan, stage.indices) +
-                 size_t{start_} * stage.index_bytes),
-          value_(format::array_at<Sample>(plan, stage.values) + start_),
-          unrolled_(stage.index_bytes == 2 ? most_unrolled + 1 : 0) {}
+                 size_t{*start_} * stage.index_bytes),
+          values_(format::array_at<Sample>(plan, stage.values)), value_(values_ + *start_),
+          wide_(stage.index_bytes & 4) {}
 
     template <size_t vectors>
     DIRACFLOW_INLINE void dot(size_t /*cell*/, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
-        const uint32_t count = *++next_start_ - start_;
-        start_ = *next_start_;
-        if constexpr (counts_instructions && vectors == 1 && sizeof(Cell) == 4) {
-            if (!DIRACFLOW_RARELY(count >= unrolled_)) {
-                return add_unrolled(count, x, sums);
-            }
-        }
-        const Sample* end = value_ + count;
-        if (DIRACFLOW_RARELY(unrolled_ == 0)) {
-            while (value_ != end) {
-                add_term<uint32_t>(x, sums);
-            }
+        const Sample* end = values_ + *++start_;
+        if (wide_ != 0) {
+            add_terms<uint32_t>(end, x, sums);
         } else {
-            while (value_ != end) {
-                add_term<uint16_t>(x, sums);
-            }
+            add_terms<uint16_t>(end, x, sums);
         }
     }
 
 private:
-    static constexpr uint32_t most_unrolled = 10;
-
     template <class Index, size_t vectors>
-    DIRACFLOW_INLINE void add_term(Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
-        const size_t column = *reinterpret_cast<const Index*>(index_);
-        DIRACFLOW_UNROLL
-        for (size_t v = 0; v < vectors; ++v) {
-            sums[v] = multiply_add(splat<Cell>(*value_), x[v][column], sums[v]);
+    DIRACFLOW_INLINE void add_terms(const Sample* end, Cell* const (&x)[vectors],
+                                    Cell (&sums)[vectors]) {
+        for (; value_ != end;
+             index_ = settled(index_ + sizeof(Index)), value_ = settled(value_ + 1)) {
+            const size_t column = *reinterpret_cast<const Index*>(index_);
+            DIRACFLOW_UNROLL
+            for (size_t v = 0; v < vectors; ++v) {
+                sums[v] = multiply_add(splat<Cell>(*value_), x[v][column], sums[v]);
+            }
         }
-        index_ = settled(index_ + sizeof(Index));
-        value_ = settled(value_ + 1);
     }
 
-    // Duff's device: one jump a row, in place of a test and a branch a term.
-    DIRACFLOW_INLINE void add_unrolled(uint32_t count, Cell* const (&x)[1], Cell (&sums)[1]) {
-        // clang-format off
-        switch (count) {
-        case 10: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 9: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 8: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 7: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 6: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 5: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 4: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 3: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 2: add_term<uint16_t>(x, sums); [[fallthrough]];
-        case 1: add_term<uint16_t>(x, sums); [[fallthrough]];
-        default: break;
-        }
-        // clang-format on
-    }
-
-    const uint32_t* next_start_;
-    uint32_t start_;
+    const uint32_t* start_;
     const unsigned char* index_;
+    const Sample* values_;
     const Sample* value_;
-    uint32_t unrolled_; // shorter rows than this can be unrolled: none, with 32-bit indices
+    uint32_t wide_; // not 0 if an index has 32 bits
 };
 
 // A +1 and a -1 in each row.

@@ -28,10 +28,17 @@ DIRACFLOW_INLINE void run_sparse_kind(const Context<typename Walk::Sample>& cont
                                                 : run_chebyshev<Tiles<Sample>>(context, stage);
         }
     }
+#if defined(DIRACFLOW_THUMB)
+    if constexpr (Walk::along && sizeof(Sample) == sizeof(float)) {
+        if (thumb::run(context, stage)) {
+            return;
+        }
+    }
+#endif
     if (stage.kind == format::difference) {
         run_product<Differences<SparseWalk>>(context, stage);
     } else if (stage.kind == format::sparse) {
-        run_product<Rows<SparseWalk>, counts_instructions>(context, stage);
+        run_product<Rows<SparseWalk>>(context, stage);
     } else {
         run_chebyshev<Rows<SparseWalk>>(context, stage);
     }

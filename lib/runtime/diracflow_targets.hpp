@@ -7,12 +7,7 @@
 
 #include "diracflow_cpu.hpp"
 #include "diracflow_state.hpp"
-
-#if defined(__GNUC__)
-#define DIRACFLOW_RARELY(condition) __builtin_expect(condition, false)
-#else
-#define DIRACFLOW_RARELY(condition) (condition)
-#endif
+#include "diracflow_thumb_kernels.hpp"
 
 #define DIRACFLOW_PRAGMA(text) _Pragma(#text)
 #if defined(__clang__)

@@ -81,12 +81,20 @@ class Mover {
 
 public:
     static DIRACFLOW_INLINE Cell load(const Sample* from) {
-        Cell cell;
-        DIRACFLOW_MEMCPY(&cell, from, sizeof cell);
-        return cell;
+        if constexpr (width<Sample> == 1) {
+            return *from; // where alignment is strict, memcpy would be a call
+        } else {
+            Cell cell;
+            DIRACFLOW_MEMCPY(&cell, from, sizeof cell);
+            return cell;
+        }
     }
     static DIRACFLOW_INLINE void store(Sample* to, Cell cell) {
-        DIRACFLOW_MEMCPY(to, &cell, sizeof cell);
+        if constexpr (width<Sample> == 1) {
+            *to = cell;
+        } else {
+            DIRACFLOW_MEMCPY(to, &cell, sizeof cell);
+        }
     }
     // The sum carries into the sign bit if the magnitude is an overload or more.
     DIRACFLOW_INLINE void watch(Cell cell) {
