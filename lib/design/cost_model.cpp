@@ -17,32 +17,52 @@ struct Rate {
     double row;
 };
 
-// Fitted to counts under emulation, of float32 stages compiled by GCC 12 at -O2.
+// Least-squares fits to counts under emulation, of float32 stages compiled by GCC 12 at -O2.
 struct Core {
-    double lanes;  // rows that one instruction takes in a dense stage
+    double lanes;  // samples in a vector
     double sample; // copied and checked
-    Rate scale;
-    Rate difference;
+    double scale;  // for each row, as are the next two
+    double difference;
+    double mix;
+    Rate bare_sparse;
     Rate sparse;
     Rate chebyshev; // in each step
-    Rate mix;
-    Rate dense[2]; // for one source, and for two
+    Rate dense[2];  // for one source, and for two
     Rate transposed[2];
 };
 
-constexpr Core cortex_m4f{1,
-                          5,
-                          {0, 9},
-                          {0, 14},
-                          {5, 13},
-                          {10, 27},
-                          {0, 20},
-                          {{3.8, 10}, {4.1, 10}},
-                          {{3.1, 10}, {4.1, 10}}};
+constexpr Core scalar_arm{
+    1, 3, 9, 12, 21, {5.6, 8}, {7, 17}, {10, 33}, {{3.5, 9}, {4.2, 8}}, {{4.2, 25}, {4, 10}}};
+constexpr Core helium{
+    4, 2, 2.4, 12, 6, {5.6, 8}, {7, 17}, {10, 33}, {{1.2, 5}, {1.6, 5}}, {{0.9, 44}, {1.1, 56}}};
+constexpr Core risc_v{
+    1, 8, 11, 19, 30, {10, 17}, {10, 17}, {12, 36}, {{3.3, 8}, {4.7, 9}}, {{3.5, 24}, {5.7, 12}}};
+constexpr Core soft_float{1,
+                          12,
+                          200,
+                          270,
+                          740,
+                          {190, 210},
+                          {190, 210},
+                          {350, 1370},
+                          {{196, 34}, {383, 14}},
+                          {{190, 120}, {382, 0}}};
 
-// Helium has no float64, so there the Cortex-M55 runs the scalar kernels.
-const Core& core_of(Machine) {
-    return cortex_m4f;
+// Without an FPU for the precision, the count of operations decides. Helium has no float64.
+const Core& core_of(Machine machine) {
+    const bool single = machine.precision == Precision::f32;
+    switch (machine.target) {
+    case Target::cortex_m0plus:
+        return soft_float;
+    case Target::cortex_m7:
+        return scalar_arm;
+    case Target::cortex_m55:
+        return single ? helium : scalar_arm;
+    case Target::rv32imafc:
+        return single ? risc_v : soft_float;
+    default:
+        return single ? scalar_arm : soft_float;
+    }
 }
 
 double instructions(const StageSize& size, const Core& core) {
@@ -54,17 +74,17 @@ double instructions(const StageSize& size, const Core& core) {
     const auto whole = [](double count, double unit) { return std::ceil(count / unit) * unit; };
     switch (stage.kind) {
     case format::scale:
-        return at(core.scale, 0);
+        return core.scale * rows;
     case format::difference:
-        return at(core.difference, 0);
+        return core.difference * rows;
     case format::sparse:
-        return at(core.sparse, size.entries);
+        return at(size.bare ? core.bare_sparse : core.sparse, size.entries);
     case format::chebyshev:
-        return (stage.steps - 1) * at(core.chebyshev, size.entries) + at(core.mix, 0);
+        return (stage.steps - 1) * at(core.chebyshev, size.entries) + core.mix * rows;
     case format::mix:
-        return at(core.mix, 0);
+        return core.mix * rows;
     case format::adapt:
-        return 3 * (rows + 15) * at(core.mix, 0);
+        return 3 * (rows + 15) * core.mix * rows;
     case format::dense:
         return at(core.dense[takes_pair(stage)], whole(rows, format::group) * stage.columns);
     default:

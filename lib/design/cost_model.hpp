@@ -13,6 +13,7 @@ struct StageSize {
     format::Stage stage{};
     double entries = 0; // of its matrix, as stored
     double tiles = 0;
+    bool bare = false; // a sparse stage with no scale and no addend
 };
 
 // What a plan is made for.

@@ -19,11 +19,18 @@ struct Candidate {
     std::optional<Trial> trial;
 };
 
+// Folding trades multiplications for stages, which pays only on a host. A tracker works on the
+// coefficients that it would hide.
+StageBuilder new_builder(const DesignOptions& options) {
+    return {options.target, options.precision,
+            options.target == Target::host && options.track.empty() && !options.bandwidth};
+}
+
 Candidate sketch(const Problem& problem, const Form& form) {
     problem.progress("costing the " + form.name);
     Candidate candidate{form};
     try {
-        StageBuilder builder(problem.options.target, problem.options.precision);
+        StageBuilder builder = new_builder(problem.options);
         form.build(builder, true);
         candidate.cost = builder.main_cost();
         candidate.stages = std::move(builder);
@@ -37,7 +44,7 @@ Buffer try_out(const Problem& problem, Candidate& candidate) {
     StageBuilder builder = *std::exchange(candidate.stages, std::nullopt);
     if (builder.hollow()) {
         problem.progress("building the " + candidate.form.name);
-        builder = StageBuilder(problem.options.target, problem.options.precision);
+        builder = new_builder(problem.options);
         candidate.form.build(builder, false);
     }
     problem.progress("checking the " + candidate.form.name + " against double precision");

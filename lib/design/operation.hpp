@@ -5,6 +5,7 @@
 #include "design/tiling.hpp"
 
 #include <memory>
+#include <optional>
 
 namespace diracflow {
 
@@ -45,9 +46,25 @@ struct Operation {
     // Both are null if the stage's arrays are in the plan already.
     std::shared_ptr<const RowOperation> rows;
     std::shared_ptr<const MatrixLayout> layout;
+    // The matrix of a dense or transposed stage with one source, if it might be folded.
+    std::shared_ptr<const Numbers> small_matrix;
 };
 
 Operation row_stage(RowOperation rows, std::size_t place, Machine machine);
+
+// Past this size, one dense stage costs more than the few that it could replace.
+inline constexpr std::size_t most_folded_entries = 8192;
+
+// One dense stage that gives the main program's outputs.
+struct Folding {
+    StageSize size;           // without its target and its values
+    Numbers matrix;           // column-major
+    format::Layout outputs{}; // counted from the target
+};
+
+// Nothing if that is not cheaper, or could lose accuracy.
+std::optional<Folding> fold_outputs(const std::vector<Operation>& operations,
+                                    const format::Header& header, Machine machine);
 
 // Fuses row operations into those that read them where that is cheaper and as exact, drops what
 // nothing reads, and moves to the misfit program what only the residual needs. Whatever `kept` or

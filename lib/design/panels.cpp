@@ -1,43 +1,14 @@
-// Solves with a sparse factor: row by row on a microcontroller, and in panels on a host.
-//
-// For panels, consecutive rows of the backward sweep are solved against each other offline (a
-// partitioned inverse), so that a block of them is one sum of columns. The forward sweep is the
-// transpose of that map, and reads the same columns.
-#include "design/stage_builder.hpp"
+#include "design/panels.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <array>
 #include <map>
 #include <numeric>
 #include <set>
+#include <utility>
 
 namespace diracflow {
 namespace {
-
-// S L'^-1 as a substitution from the last unknown to the first: row k has the multiples of earlier
-// results that result k adds. Entries far below the rounding of the rest are left out: in a large
-// network they are many, for a sensor's influence fades with distance.
-SparseRows backward_sweep(const SparseRows& columns, const Numbers& pivots, const Numbers& scale,
-                          Precision precision) {
-    // 1/16 of the unit roundoff, or less.
-    const double negligible = precision == Precision::f32 ? 0x1p-28 : 0x1p-60;
-    const std::size_t last = pivots.size() - 1;
-    SparseRows rows;
-    for (std::size_t j = pivots.size(); j-- != 0;) {
-        for (const auto& [i, value] : columns.row(j)) {
-            if (std::abs(value) * std::sqrt(std::abs(pivots[j] / pivots[i])) > negligible) {
-                rows.add(last - i, -value * scale[j] / scale[i]);
-            }
-        }
-        rows.end_row();
-    }
-    return rows;
-}
-
-template <class Item>
-std::vector<Item> last_first(const std::vector<Item>& items) {
-    return {items.rbegin(), items.rend()};
-}
 
 // Where each block starts, then the row count: the cuts that leave the fewest columns in all.
 std::vector<std::size_t> block_cuts(const SparseRows& earlier) {
@@ -138,23 +109,19 @@ std::map<std::size_t, PanelColumn> solve_block(const SparseRows& earlier, const 
     return columns;
 }
 
-struct Panels {
-    View places; // of each row, in a vector that pads every block to full height
-    std::vector<std::uint32_t> starts{0};
-    std::vector<std::uint32_t> indices;
-    Numbers values;
-};
+} // namespace
 
-// x[k] = own[k] x[k] + sum over j < k of earlier(k, j) x[j], in place.
-Panels cut_panels(const SparseRows& earlier, const Numbers& own) {
+Panels cut_panels(const SparseRows& earlier, const Numbers& own, const View& source,
+                  format::Slot target) {
     const std::vector<std::size_t> cuts = block_cuts(earlier);
     Panels panels{View(own.size())};
     for (const std::size_t k : block_order(earlier, cuts)) {
-        const auto start = static_cast<std::uint32_t>((panels.starts.size() - 1) * format::block);
-        std::iota(&panels.places[cuts[k]], panels.places.data() + cuts[k + 1], start);
+        std::iota(&panels.places[cuts[k]], panels.places.data() + cuts[k + 1],
+                  static_cast<std::uint32_t>(target + panels.rows()));
         const auto columns = solve_block(earlier, own, cuts[k], cuts[k + 1]);
         const auto append = [&](const auto& column) {
-            panels.indices.push_back(panels.places[column.first]);
+            const bool solved = column.first < cuts[k] || source.empty();
+            panels.columns.push_back((solved ? panels.places : source)[column.first]);
             panels.values.insert(panels.values.end(), column.second.begin(), column.second.end());
         };
         // The block's own columns, then the padding, so that the freshest results are needed last.
@@ -163,81 +130,9 @@ Panels cut_panels(const SparseRows& earlier, const Numbers& own) {
             append(std::pair{cuts[k], PanelColumn{}});
         }
         std::for_each(columns.begin(), columns.find(cuts[k]), append);
-        panels.starts.push_back(static_cast<std::uint32_t>(panels.indices.size() / format::group));
+        panels.starts.push_back(static_cast<std::uint32_t>(panels.columns.size() / format::group));
     }
     return panels;
-}
-
-} // namespace
-
-View StageBuilder::solve(const SparseRows& columns, const Numbers& pivots, const Numbers& scale,
-                         const View& right) {
-    if (right.empty()) {
-        return right;
-    }
-    const SparseRows backward = backward_sweep(columns, pivots, scale, machine_.precision);
-    const auto method = machine_.target == Target::host ? &StageBuilder::solve_in_panels
-                                                        : &StageBuilder::solve_in_rows;
-    return last_first(
-        (this->*method)(backward, last_first(pivots), last_first(scale), last_first(right)));
-}
-
-// This and the next take and give every vector in the order of the backward sweep.
-View StageBuilder::solve_in_rows(const SparseRows& backward, const Numbers& pivots,
-                                 const Numbers& scale, const View& right) {
-    const std::size_t size = right.size();
-    std::vector<std::vector<SparseRows::Entry>> transpose(size);
-    Numbers own(size);
-    for (std::size_t k = size; k-- != 0;) {
-        for (const auto& [j, value] : backward.row(k)) {
-            transpose[j].push_back(
-                {static_cast<std::uint32_t>(size - 1 - k), value * scale[j] / scale[k]});
-        }
-        own[k] = scale[k] / pivots[k];
-    }
-    SparseRows forward;
-    for (std::size_t k = size; k-- != 0;) {
-        for (const auto& entry : transpose[k]) {
-            forward.add(entry.column, entry.value);
-        }
-        forward.end_row();
-    }
-    return substitution(backward, own,
-                        last_first(substitution(forward, Numbers(size, 1), last_first(right))));
-}
-
-// The panels apply Q = S L'^-1, so the solution is Q D^-1 Q' S^-1 right.
-View StageBuilder::solve_in_panels(const SparseRows& backward, const Numbers& pivots,
-                                   const Numbers& scale, const View& right) {
-    const Panels panels = cut_panels(backward, scale);
-    const View room = allocate((panels.starts.size() - 1) * format::block);
-    std::vector<SparseRows::Entry> sources(room.size());
-    Numbers reciprocals(room.size());
-    for (std::size_t k = 0; k < right.size(); ++k) {
-        sources[panels.places[k]] = {right[k], 1 / scale[k]};
-        reciprocals[panels.places[k]] = 1 / pivots[k];
-    }
-    SparseRows spread;
-    for (const auto& [position, factor] : sources) {
-        spread.add(position, factor);
-        spread.end_row();
-    }
-    record_rows(std::move(spread), room);
-
-    StageSize sweep;
-    sweep.entries = static_cast<double>(panels.values.size());
-    sweep.stage.rows = sweep.stage.columns = static_cast<std::uint32_t>(room.size());
-    sweep.stage.source[0] = sweep.stage.target[0] = room[0];
-    sweep.stage.starts = image_.store(panels.starts);
-    sweep.stage.indices = image_.store(panels.indices);
-    sweep.stage.index_bytes = 4;
-    sweep.stage.values = store_samples(panels.values);
-    sweep.stage.kind = format::scatter;
-    record(sweep);
-    record_rows(SparseRows::identity(room.size()).moved(room), room, reciprocals);
-    sweep.stage.kind = format::panels;
-    record(sweep);
-    return picked(room, panels.places);
 }
 
 } // namespace diracflow

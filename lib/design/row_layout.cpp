@@ -99,6 +99,8 @@ MatrixLayout lay_out(const RowOperation& operation, Machine machine) {
     if (stage.kind != format::sparse) {
         factor_out(layout, stage.kind == format::difference);
     }
+    layout.size.bare = stage.add == 0 && std::all_of(layout.scale.begin(), layout.scale.end(),
+                                                     [](double x) { return x == 1; });
     find_source(layout);
     if (stage.kind != format::scale && !operation.in_order) {
         try_tiles(layout, machine);
@@ -108,7 +110,8 @@ MatrixLayout lay_out(const RowOperation& operation, Machine machine) {
 
 Operation row_stage(RowOperation rows, std::size_t place, Machine machine) {
     auto layout = std::make_shared<const MatrixLayout>(lay_out(rows, machine));
-    return {place, layout->size, std::make_shared<const RowOperation>(std::move(rows)), layout};
+    return {place, layout->size, std::make_shared<const RowOperation>(std::move(rows)), layout,
+            nullptr};
 }
 
 } // namespace diracflow

@@ -45,7 +45,8 @@ std::vector<std::uint32_t> difference_indices(const SparseRows& matrix) {
 
 } // namespace
 
-StageBuilder::StageBuilder(Target target, Precision precision) : machine_{target, precision} {
+StageBuilder::StageBuilder(Target target, Precision precision, bool folds)
+    : machine_{target, precision}, folds_(folds) {
     header.sample_bytes = precision == Precision::f32 ? sizeof(float) : sizeof(double);
     allocate(1); // format::one and format::zero
 }
@@ -91,7 +92,10 @@ StageSize StageBuilder::begin_stage(format::Kind kind, const ViewPair& sources, 
 }
 
 void StageBuilder::store_scale(const Numbers& scale, format::Stage& stage) {
-    if (!all_equal(scale, 1)) {
+    // A microcontroller's fastest loop for differences reads a scale and an addend for every row.
+    if (machine_.target != Target::host && stage.kind == format::difference && stage.add != 0) {
+        stage.scale = store_samples(scale);
+    } else if (!all_equal(scale, 1)) {
         stage.uniform = all_equal(scale, scale[0]) ? 1 : 0;
         stage.scale = store_samples(stage.uniform != 0 ? Numbers(format::block, scale[0]) : scale);
     }
@@ -129,7 +133,7 @@ StageSize StageBuilder::store_matrix(const MatrixLayout& layout) {
 }
 
 void StageBuilder::record(const StageSize& size) {
-    operations_.push_back({operations_.size(), size, nullptr, nullptr});
+    operations_.push_back({operations_.size(), size, nullptr, nullptr, nullptr});
 }
 
 // The matrix's columns are scratch positions.
@@ -178,39 +182,34 @@ View StageBuilder::product(const SparseRows& matrix, const View& source, const N
     return target;
 }
 
-View StageBuilder::substitution(const SparseRows& earlier, const Numbers& own, const View& source) {
-    View target = allocate(own.size());
-    SparseRows matrix;
-    for (std::size_t k = 0; k < own.size(); ++k) {
-        matrix.add(own.size() + k, own[k]);
-        for (const auto& entry : earlier.row(k)) {
-            matrix.add(entry.column, entry.value);
-        }
-        matrix.end_row();
+void StageBuilder::store_dense(const DenseMatrix& matrix, format::Stage& stage) {
+    const std::size_t stride = format::padded(narrow(matrix.rows));
+    const std::size_t count = stride * format::padded(narrow(matrix.columns), format::group);
+    if (matrix.data == nullptr) {
+        hollow_ = true;
+        // Any number that is no offset, and is the same for the same matrix.
+        stage.values = narrow(2 * count + 1);
+        return;
     }
-    record_rows(matrix.moved(joined(std::array{target, source})), target, {}, {}, {}, true);
-    return target;
+    Numbers values(count);
+    for (std::size_t j = 0; j < matrix.columns; ++j) {
+        std::copy_n(matrix.data + j * matrix.rows, matrix.rows, values.data() + j * stride);
+    }
+    stage.values = store_samples(values);
 }
 
 ViewPair StageBuilder::dense(const DenseMatrix& matrix, const ViewPair& sources, bool transposed) {
     ViewPair targets;
     StageSize size = begin_stage(transposed ? format::transposed : format::dense, sources,
                                  transposed ? matrix.columns : matrix.rows, targets);
-    const std::size_t stride = format::padded(narrow(matrix.rows));
-    const std::size_t count = stride * format::padded(narrow(matrix.columns), format::group);
-    size.entries = static_cast<double>(stride * matrix.columns);
-    if (matrix.data == nullptr) {
-        hollow_ = true;
-        // Any number that is no offset, and is the same for the same matrix.
-        size.stage.values = narrow(2 * count + 1);
-    } else {
-        Numbers values(count);
-        for (std::size_t j = 0; j < matrix.columns; ++j) {
-            std::copy_n(matrix.data + j * matrix.rows, matrix.rows, values.data() + j * stride);
-        }
-        size.stage.values = store_samples(values);
-    }
+    size.entries = static_cast<double>(format::padded(narrow(matrix.rows)) * matrix.columns);
+    store_dense(matrix, size.stage);
     record(size);
+    if (const std::size_t count = matrix.rows * matrix.columns;
+        count <= most_folded_entries && sources[1].empty()) {
+        operations_.back().small_matrix = std::make_shared<const Numbers>(
+            matrix.data != nullptr ? Numbers(matrix.data, matrix.data + count) : Numbers(count, 1));
+    }
     return targets;
 }
 
@@ -277,9 +276,30 @@ format::Program StageBuilder::end_program() {
     return {first, program_start_ - first};
 }
 
+// The stages that it replaces are kept if the residual needs them.
+void StageBuilder::fold() {
+    std::optional<Folding> folding = fold_outputs(operations_, header, machine_);
+    if (!folding) {
+        return;
+    }
+    format::Stage& stage = folding->size.stage;
+    stage.target[0] = allocate(stage.rows)[0];
+    store_dense({stage.rows, stage.columns, folding->matrix.data()}, stage);
+    header.output = folding->outputs;
+    for (format::Run& run : header.output.runs) {
+        run.slot += stage.target[0];
+    }
+    const std::uint32_t end = header.main.first + header.main.count;
+    operations_.insert(operations_.begin() + end,
+                       {end - 1, folding->size, nullptr, nullptr, nullptr});
+}
+
 void StageBuilder::settle() {
     if (stages_) {
         return;
+    }
+    if (folds_) {
+        fold();
     }
     stages_.emplace();
     for (const Operation& operation : simplified(std::move(operations_), header, kept_, machine_)) {

@@ -47,9 +47,12 @@ struct DenseMatrix {
     const double* data = nullptr;
 };
 
+struct Panels;
+
 class StageBuilder {
 public:
-    StageBuilder(Target target, Precision precision);
+    // With `folds`, a tiny plan's last stages may be multiplied out: see stage_folding.cpp.
+    StageBuilder(Target target, Precision precision, bool folds = false);
 
     format::Header header{}; // the caller fills in what describes the filter
 
@@ -104,15 +107,19 @@ private:
                      const View& add = {}, const Numbers& bias = {}, bool in_order = false);
     void store_scale(const Numbers& scale, format::Stage& stage);
     StageSize store_matrix(const MatrixLayout& layout);
+    void store_dense(const DenseMatrix& matrix, format::Stage& stage);
+    void fold();
     void settle();
+    StageSize store_panels(const Panels& panels);
     // x[k] = own[k] source[k] + sum over j < k of earlier(k, j) x[j].
     View substitution(const SparseRows& earlier, const Numbers& own, const View& source);
-    View solve_in_rows(const SparseRows& backward, const Numbers& pivots, const Numbers& scale,
-                       const View& right);
-    View solve_in_panels(const SparseRows& backward, const Numbers& pivots, const Numbers& scale,
-                         const View& right);
+    View solve_by_substitutions(const SparseRows& backward, const Numbers& pivots,
+                                const Numbers& scale, const View& right);
+    View solve_in_place(const SparseRows& backward, const Numbers& pivots, const Numbers& scale,
+                        const View& right);
 
     Machine machine_;
+    bool folds_;
     PlanImage image_;
     std::vector<Operation> operations_;
     std::optional<std::vector<StageSize>> stages_; // once they are settled

@@ -1,5 +1,7 @@
 #include "live_filter.hpp"
 
+#include "plan/plan_image.hpp"
+
 #include <set>
 
 namespace diracflow::test {
@@ -101,6 +103,34 @@ TEST_CASE("every kernel filters by ohm and kirchhoff at every remainder length")
                     check_both_precisions(network, options_for(filter, {engine}), exact, sigmas);
                 }
             }
+        }
+    }
+}
+
+TEST_CASE("every kernel solves through a factor that is stored once") {
+    const Network network = square_mesh(50);
+    const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
+    const std::size_t size = sigmas.n_elem;
+    const std::vector<float> frames =
+        as_floats(gaussian(size * 16, 3) % arma::repmat(sigmas, 16, 1));
+    // The reference substitutes row by row, in float64.
+    DesignOptions in_rows = options_for(FilterKind::ohm, {Engine::sparse, Target::mcu});
+    in_rows.precision = Precision::f64;
+    const arma::vec expected = Designed(network, in_rows)(as_vector(frames).head(size));
+
+    const Buffer plan = design(network, options_for(FilterKind::ohm));
+    const auto* stages = format::array_at<format::Stage>(header_of(plan), header_of(plan).stages);
+    const auto* scatter = std::find_if(stages, stages + header_of(plan).stage_count,
+                                       [](auto& stage) { return stage.kind == format::scatter; });
+    REQUIRE(scatter + 2 < stages + header_of(plan).stage_count);
+    CHECK(scatter[2].values == scatter->values);
+    LiveFilter<float> live(plan);
+    for (diracflow_kernel kernel = 0; kernel <= DIRACFLOW_KERNEL_HELIUM; ++kernel) {
+        if (live.filter.use_kernel(kernel) == DIRACFLOW_OK) {
+            INFO(std::string(live.filter.kernel_name()));
+            const std::vector<float> out = live.run(frames);
+            CHECK(sigmas_apart(as_vector(out).head(size), expected, sigmas) < 5e-5);
+            CHECK(same_bits(live.run(frames, true), out));
         }
     }
 }

@@ -94,14 +94,15 @@ TEST_CASE("offsets and indices are checked even under a right checksum") {
 
 TEST_CASE("the matrix of each sparse kind of stage is checked") {
     using format::Stage;
-    const Buffer plan = small_plan();
+    // Only a large factor is stored once.
+    const Buffer plan = design(square_mesh(50), options_for(FilterKind::ohm));
     for (const auto kind : {format::sparse, format::difference, format::scatter, format::panels}) {
         INFO("kind ", kind);
         const auto status = [&](auto change) { return forged_stage_status(plan, kind, change); };
         CHECK(status([](Stage& s, unsigned char*) { s.indices = ~63U; }) == DIRACFLOW_BAD_OFFSET);
         CHECK(status([](Stage& s, unsigned char*) { s.index_bytes = 1; }) == DIRACFLOW_BAD_HEADER);
         CHECK(status([](Stage& s, unsigned char* bytes) {
-                  bytes[s.indices + s.index_bytes] = static_cast<unsigned char>(s.columns);
+                  std::memcpy(bytes + s.indices + s.index_bytes, &s.columns, s.index_bytes);
               }) == DIRACFLOW_BAD_INDEX);
         CHECK(status([](Stage& s, unsigned char*) { s.index_bytes = 2; }) ==
               (kind == format::sparse ? DIRACFLOW_OK : DIRACFLOW_BAD_HEADER));
