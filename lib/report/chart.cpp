@@ -42,6 +42,14 @@ public:
             const double value = axis_.logarithmic ? std::pow(10, place) : place;
             marks.emplace_back((*this)(value), quantity(value, axis_.unit, digits));
         }
+        // Two decades or fewer leave room for the ticks at 2 and 5.
+        for (int k = 0; axis_.logarithmic && high_ - low_ < 2.2 && k < 6; ++k) {
+            const double value =
+                (k % 2 == 0 ? 2 : 5) * std::pow(10, std::floor(low_) + std::floor(k / 2.0));
+            if (along(value) >= low_ && along(value) <= high_) {
+                marks.emplace_back((*this)(value), quantity(value, axis_.unit));
+            }
+        }
         return marks;
     }
 

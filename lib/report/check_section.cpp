@@ -97,12 +97,24 @@ svg::Picture sensor_chart(const Report& report, svg::Chart chart, double expecte
     return svg::draw(chart);
 }
 
+// Messages put a command between backticks.
+std::string with_code_marks(std::string html) {
+    for (std::size_t open = 0; (open = html.find('`', open)) != std::string::npos;) {
+        const std::size_t close = html.find('`', open + 1);
+        if (close == std::string::npos) {
+            break;
+        }
+        html.replace(close, 1, "</code>").replace(open, 1, "<code>");
+    }
+    return html;
+}
+
 std::string finding_list(const CheckResult& check) {
     std::string items;
     for (const Finding& finding : check.findings) {
         std::string text = finding_text(finding, check.frames);
         text[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(text[0])));
-        items += "<li>" + svg::escape(with_flags(text)) + ".</li>\n";
+        items += "<li>" + with_code_marks(svg::escape(with_flags(text))) + ".</li>\n";
     }
     return items.empty() ? "" : "<ol class=\"warning\">\n" + items + "</ol>\n";
 }
@@ -122,12 +134,15 @@ std::string check_section(const Report& report) {
     return section(
         check.findings.empty() ? "The recording agrees with the circuit"
                                : "The recording disagrees with the circuit",
-        fmt::format("Sensors to spare check one another. Chi-square measures how far a frame is "
-                    "from obeying the circuit's laws: noise alone gives 1 a degree of freedom, and "
-                    "this recording has {}. {} of its {} {} inconsistent, where chance gives up to "
-                    "1 in 1,000. <code>diracflow check</code> prints the same findings.",
-                    svg::quantity(check.misfit), check.inconsistent_frames,
-                    count_of(check.frames, "frame"), check.inconsistent_frames == 1 ? "is" : "are"),
+        fmt::format(
+            "Sensors to spare check one another. Chi-square measures how far a frame is "
+            "from obeying the circuit's laws: noise alone gives 1 a degree of freedom, and "
+            "this recording has {}. Of its {}, {} {} inconsistent, where chance gives up to "
+            "1 in 1,000. Each sensor's bias and noise are over the whole recording. "
+            "<code>diracflow check</code> prints the same findings.",
+            svg::quantity(check.misfit), count_of(check.frames, "frame"),
+            count_of(check.inconsistent_frames, "frame"),
+            check.inconsistent_frames == 1 ? "is" : "are"),
         finding_list(check) + figures({misfit_chart(check)}) + figures(sensors));
 }
 

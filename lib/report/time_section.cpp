@@ -11,23 +11,51 @@ namespace {
 
 constexpr std::array mode_colours{svg::blue, svg::orange, svg::teal, svg::purple};
 
-// The first few modes have a colour and a name. The others share a pale line.
-svg::Series mode_series(const Tracking& tracking, std::size_t mode) {
-    const TrackedMode& tracked = tracking.modes[mode];
-    if (tracked.shape.empty() && mode != 0) {
-        return {tracked.name, svg::ink, svg::Mark::dashes};
+// Modes with the same response would hide one another, so they share a curve.
+std::vector<std::vector<std::size_t>> equal_modes(const Tracking& tracking) {
+    std::map<std::pair<std::size_t, double>, std::size_t> place_of;
+    std::vector<std::vector<std::size_t>> groups;
+    for (std::size_t k = 0; k < tracking.modes.size(); ++k) {
+        const TrackedMode& mode = tracking.modes[k];
+        const std::pair key(mode.shape.empty() ? 0 : mode.response.order,
+                            noise_gain(mode.response));
+        const std::size_t place = place_of.emplace(key, groups.size()).first->second;
+        groups.resize(place_of.size());
+        groups[place].push_back(k);
     }
-    return mode < mode_colours.size() ? svg::Series{tracked.name, mode_colours[mode]}
-                                      : svg::Series{"", svg::pale};
+    return groups;
+}
+
+// The first few curves have a colour and a name. The others are pale.
+svg::Series mode_series(const Tracking& tracking, const std::vector<std::size_t>& modes,
+                        std::size_t curve) {
+    const TrackedMode& first = tracking.modes[modes[0]];
+    if (first.shape.empty() && curve != 0) {
+        return {first.name, svg::ink, svg::Mark::dashes};
+    }
+    if (curve >= mode_colours.size()) {
+        return {"", svg::pale};
+    }
+    return {modes.size() == 1 ? first.name
+                              : fmt::format("modes {}, {}{}", modes[0] + 1, modes[1] + 1,
+                                            modes.size() > 2 ? "…" : ""),
+            mode_colours[curve]};
 }
 
 // `x` is what the axis shows, and `y` gives a mode's values there.
 svg::Picture modes_chart(const Tracking& tracking, svg::Chart chart, const std::vector<double>& x,
                          const std::function<std::vector<double>(const TimeResponse&)>& y) {
-    for (std::size_t mode = 0; mode < tracking.modes.size(); ++mode) {
-        svg::Series& series = chart.series.emplace_back(mode_series(tracking, mode));
+    for (const std::vector<std::size_t>& modes : equal_modes(tracking)) {
+        svg::Series series = mode_series(tracking, modes, chart.series.size());
         series.x = x;
-        series.y = y(tracking.modes[mode].response);
+        series.y = y(tracking.modes[modes[0]].response);
+        chart.series.push_back(std::move(series));
+    }
+    for (svg::Series& series : chart.series) {
+        if (std::none_of(series.y.begin(), series.y.end(),
+                         [](double v) { return std::isfinite(v); })) {
+            series.name.clear();
+        }
     }
     std::stable_partition(chart.series.begin(), chart.series.end(),
                           [](const svg::Series& series) { return series.name.empty(); });
@@ -45,7 +73,7 @@ std::vector<svg::Picture> frequency_charts(const Tracking& tracking) {
     const double rate = tracking.rate > 0 ? tracking.rate : 1;
     // From a whole decade on the axis, well below the slowest mode.
     const double lowest =
-        std::pow(10, std::floor(std::log10(rate * std::clamp(slowest / 3, 1e-5, 1e-2)))) / rate;
+        std::pow(10, std::floor(std::log10(rate * std::clamp(slowest / 3, 1e-5, 5e-3)))) / rate;
     std::vector<double> shown;
     for (int k = 0; k <= points; ++k) {
         shown.push_back(rate * lowest * std::pow(highest / lowest, 1.0 * k / points));
@@ -106,18 +134,19 @@ std::string strongest_output(const Description& plan, const TrackedMode& mode) {
 }
 
 std::string modes_table(const Description& plan, const Tracking& tracking) {
-    constexpr std::array follows{"a level", "a level and its slope", "slope and curvature too"};
+    constexpr std::array follows{"level", "level, slope", "level, slope, curvature"};
     std::string rows = "<tr><th>mode</th><th>strongest in</th><th>follows</th><th>bandwidth</th>"
-                       "<th>noise left by tracking</th></tr>\n";
+                       "<th>delay at half of it</th><th>noise left by tracking</th></tr>\n";
     for (const TrackedMode& mode : tracking.modes) {
         const double width = bandwidth(mode.response);
         rows += fmt::format(
-            "<tr><td>{}</td><td>{}</td><td>{}</td><td>{}</td><td>{:.0f}%</td></tr>\n", mode.name,
-            strongest_output(plan, mode), follows.at(mode.response.order - 1),
+            "<tr><td>{}</td><td>{}</td><td>{}</td><td>{}</td><td>{:.1f} "
+            "frames</td><td>{:.0f}%</td></tr>\n",
+            mode.name, strongest_output(plan, mode), follows.at(mode.response.order - 1),
             width >= 0.5        ? "passes all"
             : tracking.rate > 0 ? svg::quantity(width * tracking.rate, "Hz", 2)
                                 : svg::quantity(width, "cycles a frame", 2),
-            100 * std::sqrt(mode.response.error_left));
+            phase_delay(mode.response, width / 2), 100 * std::sqrt(mode.response.error_left));
     }
     return "<table>\n" + rows + "</table>\n";
 }

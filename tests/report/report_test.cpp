@@ -98,6 +98,27 @@ std::string reported_mesh() {
     return "'" + source_path("examples/mesh/mesh.cir") + "' --sigma-node 10m --sigma-edge 5u ";
 }
 
+TEST_CASE("report and score follow a tracked plan through the log in order") {
+    const Sandbox sandbox;
+    sandbox.ok("diracflow simulate " + reported_mesh() +
+               "--drive sines --frequency 0.3,1.1 -n 600 -o noisy.csv --truth truth.csv");
+    CHECK(error_left_by(sandbox, reported_mesh()) > 0.14);
+    CHECK_FALSE(contains(sandbox.ok("diracflow report scored.plan"), "Response in time"));
+    for (const std::string time : {"--track noisy.csv", "--rate 1k --bandwidth 50"}) {
+        CAPTURE(time);
+        CHECK(error_left_by(sandbox, reported_mesh() + time) < 0.08);
+        const std::string page =
+            sandbox.ok("diracflow report scored.plan noisy.csv --truth truth.csv");
+        check_page(page);
+        for (const char* part : {"Gain against frequency", "Delay", "A step of 10",
+                                 "without tracking", "Frame 301."}) {
+            CAPTURE(part);
+            CHECK(contains(page, part));
+        }
+    }
+    CHECK(contains(sandbox.ok("diracflow report scored.plan"), "<td>50 Hz</td>"));
+}
+
 TEST_CASE("report lists what check finds, and when") {
     const Sandbox sandbox;
     sandbox.ok("diracflow design " + reported_mesh() + "-o p && diracflow simulate " +
