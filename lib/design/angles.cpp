@@ -108,12 +108,17 @@ private:
 
 } // namespace
 
-Buffer unwrapping_angles(const Buffer& plan, const Network& network, const Wiring& wiring) {
+AngleList angle_list(const Network& network, const Wiring& wiring) {
     if (!network.power_grid()) {
-        return plan;
+        return {};
     }
     const AngleTree tree(network, wiring);
-    return tree.angles.empty() ? plan : with_angles(plan, tree.angles, tree.scales);
+    return {tree.angles, tree.scales};
+}
+
+Buffer unwrapping_angles(const Buffer& plan, const Network& network, const Wiring& wiring) {
+    const AngleList list = angle_list(network, wiring);
+    return list.angles.empty() ? plan : with_angles(plan, list.angles, list.scales);
 }
 
 } // namespace diracflow

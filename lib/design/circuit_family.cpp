@@ -19,7 +19,11 @@ namespace {
 constexpr double false_alarms = 0.5e-3;
 
 const Estimator& require_freedom(const Problem& problem, const Estimator& estimator) {
-    if (estimator.freedom() == 0 && problem.wiring.known.empty()) {
+    bool all_zero = estimator.freedom() == 0 && problem.wiring.known.empty();
+    for (std::size_t cell = 0; all_zero && cell < problem.wiring.cell_count(); ++cell) {
+        all_zero = estimator.observable(cell);
+    }
+    if (all_zero) {
         throw OptionError(fmt::format("{}, {} makes every value 0: name the nodes where current "
                                       "enters with Network::mark_terminal",
                                       problem.options.filter == FilterKind::balance

@@ -123,15 +123,6 @@ void compute_variances(Estimator::Parts& parts) {
     parts.redundancies.resize(parts.model.inputs);
 }
 
-// A wiring that was put together by hand may lack the numbers of cells, and then means all of them.
-Wiring with_cells(const Network& network, Wiring wiring) {
-    wiring.cells = {network.nodes().size(), network.edges().size(), network.faces().size()};
-    for (std::size_t cell = 0; cell < wiring.cell_count(); ++cell) {
-        wiring.outputs.push_back(cell);
-    }
-    return wiring;
-}
-
 } // namespace
 
 Estimator::Parts::Parts(const Network& network, const Wiring& wiring, FilterKind filter)
@@ -174,9 +165,7 @@ Eigen::VectorXd Estimator::Parts::covariance_with(std::size_t channel) const {
 }
 
 Estimator::Estimator(const Network& network, const Wiring& wiring, FilterKind filter)
-    : parts_(wiring.cell_count() == 0
-                 ? std::make_unique<Parts>(network, with_cells(network, wiring), filter)
-                 : std::make_unique<Parts>(network, wiring, filter)) {
+    : parts_(std::make_unique<Parts>(network, wiring, filter)) {
     require_implied_values(*this, wiring);
 }
 

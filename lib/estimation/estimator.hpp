@@ -18,8 +18,6 @@ public:
     // `filter` is ohm, kirchhoff or balance, and `wiring` has sigmas. Throws Error, with the
     // channels concerned and what would help, if one of the wiring's outputs is not observable.
     Estimator(const Network& network, const Wiring& wiring, FilterKind filter);
-    Estimator(const Network& network, const Wiring& wiring, bool kirchhoff)
-        : Estimator(network, wiring, kirchhoff ? FilterKind::kirchhoff : FilterKind::ohm) {}
     ~Estimator();
     Estimator(const Estimator&) = delete;
     Estimator& operator=(const Estimator&) = delete;

@@ -22,13 +22,24 @@ std::string outputs_advice(const std::vector<std::string>& determined) {
            rest;
 }
 
-// For sensors that read only flows, and so leave the level of the potentials open.
-std::string flows_advice(const Network& network) {
+// Whether the channel changes when every potential rises by the same amount.
+bool sees_level(const Wiring& wiring, std::size_t channel) {
+    double sum = 0;
+    for (const ChannelTerm& term : wiring.terms(channel)) {
+        sum += term.coefficient;
+    }
+    return wiring.degree(channel) == 0 && sum != 0;
+}
+
+std::string level_advice(const Network& network, const Wiring& wiring) {
+    const auto fixes_level = [&](std::size_t channel) { return sees_level(wiring, channel); };
     const auto grounded = [](const Edge& edge) { return edge.from == ground || edge.to == ground; };
-    if (std::any_of(network.edges().begin(), network.edges().end(), grounded)) {
+    if (std::any_of(network.edges().begin(), network.edges().end(), grounded) ||
+        std::any_of(wiring.channels.begin(), wiring.channels.end(), fixes_level) ||
+        std::any_of(wiring.known_channels.begin(), wiring.known_channels.end(), fixes_level)) {
         return "";
     }
-    return std::string("\nFlows fix only differences of ") +
+    return std::string("\nThese sensors fix only differences of ") +
            (network.power_grid() ? "angles: name the reference bus" : "potentials: name a node") +
            " that is at 0 with Network::name_ground";
 }
@@ -53,14 +64,12 @@ void require_observable_outputs(const Network& network, const Wiring& wiring, Fi
         "the sensors cannot determine the state. Undetermined: " + list_text(undetermined, 20) +
         ". A sensor on " + names[*best] + " would help";
     const auto is_flow = [&](std::size_t channel) { return wiring.degree(channel) == 1; };
-    if (filter != FilterKind::balance &&
+    if (filter != FilterKind::balance && !network.resistive() &&
         std::all_of(wiring.channels.begin(), wiring.channels.end(), is_flow)) {
-        if (!network.resistive()) {
-            throw Error(message + "\nThe network gives no resistances and the sensors read only "
-                                  "flows: for conservation alone, use options.filter = balance");
-        }
-        message += flows_advice(network);
+        throw Error(message + "\nThe network gives no resistances and the sensors read only "
+                              "flows: for conservation alone, use options.filter = balance");
     }
+    message += filter == FilterKind::balance ? "" : level_advice(network, wiring);
     throw Error(determined.empty() ? message : message + outputs_advice(determined));
 }
 
