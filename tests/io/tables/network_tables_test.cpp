@@ -175,6 +175,40 @@ TEST_CASE("a bad sensor is refused with its line and cause") {
                    });
 }
 
+TEST_CASE("a sensor that cannot be meant is refused with what to write") {
+    const std::string start = "channel,sigma,column,value,gain_tolerance\n";
+    check_refusals({{start + "i(b>a),1,,,\n", "so write -i(a>b)"},
+                    {start + "p(a),1,,,\n", "did you mean j(a)?"},
+                    {start + "v(a)+i(a>b),1,,,\n", "adds channels of different kinds"},
+                    {start + "v(a)-v(z),1,,,\n", "s.csv:2: unknown channel 'v(z)'"},
+                    {start + "\"v(a,a)\",1,,,\n", "is 0 whatever the network does"},
+                    {start + "v(a)+,1,,,\n", "unknown channel 'v(a)+'"},
+                    {start + "v(a),1,x,5,\n", "a known value is not read from the log"},
+                    {start + "v(a),1,,,-1\n", "a tolerance must not be negative"}},
+                   [](const std::string& bytes) {
+                       io::parse_sensors(bytes, "s.csv", square_with_diagonal(), WarningLog().warn);
+                   });
+}
+
+TEST_CASE("written sensors read back with every column") {
+    const std::vector<Sensor> sensors{{"v(a,b)", 0.1, "=x", -2, 1.0 / 3, {}, -1e-4, 0.02, 0},
+                                      {"-i(a>b)", 0},
+                                      {"j(a)", 0, "", 1, 0, 0.0}};
+    const std::string text = io::write_sensors(sensors, {{0.01, NAN, 0.5}});
+    WarningLog log;
+    const auto again = io::parse_sensors(text, "s.csv", square_with_diagonal(), log.warn);
+    CHECK(log.text.empty());
+    REQUIRE(again.size() == 3);
+    const auto fields = [](const Sensor& s) {
+        return std::tie(s.channel, s.sigma, s.column, s.gain, s.offset, s.value, s.delay,
+                        s.gain_tolerance, s.offset_tolerance);
+    };
+    for (std::size_t k = 0; k < 3; ++k) {
+        CHECK(fields(again[k]) == fields(sensors[k]));
+    }
+    CHECK(io::write_sensors({{"v(a)", 0.5}}) == "channel,sigma,gain,offset\nv(a),0.5,1,0\n");
+}
+
 TEST_CASE("a written network reads back and holds no formula") {
     Network network;
     network.add_resistor("+5V", "=cmd()", "a,\"b\"", 470);
