@@ -1,5 +1,7 @@
 #include "live_filter.hpp"
 
+#include "support/drives.hpp"
+
 #include <thread>
 
 namespace {
@@ -82,6 +84,36 @@ TEST_CASE("set-up and filtering allocate nothing") {
                   (kind == FilterKind::dirac && engine == Engine::spectral));
         }
     }
+}
+
+// The frames repeat, so the results must too: any drift would add up over the repeats.
+TEST_CASE("ten million tracked frames on 48 V show no drift and allocate nothing") {
+    constexpr std::size_t period = 10'000; // whole cycles of each sine
+    DrivenMesh mesh = driven_mesh(MeshDrive::slow_sines, period, 2);
+    mesh.truth.head_rows(4) += 48;
+    mesh.readings.head_rows(4) += 48;
+    const Buffer plan = design(mesh.network, learning_from(mesh, FilterKind::ohm));
+    LiveFilter<float> live(plan);
+    Buffer lanes(live.filter.batch_workspace_bytes());
+    const std::vector<float> in = as_floats(arma::vectorise(mesh.readings));
+    std::vector<float> early(in.size());
+    std::vector<float> late(in.size());
+
+    const std::size_t before = allocations;
+    Status status = DIRACFLOW_OK;
+    for (int repeat = 0; repeat < 1000 && status == DIRACFLOW_OK; ++repeat) {
+        status = live.filter.process_batch(in.data(), repeat < 2 ? early.data() : late.data(), period,
+                                           nullptr, lanes.data(), lanes.size());
+    }
+    const std::size_t after = allocations;
+
+    CHECK(after == before);
+    CHECK(status == DIRACFLOW_OK);
+    const auto as_frames = [&](const std::vector<float>& out) -> arma::mat {
+        return arma::reshape(as_vector(out), arma::size(mesh.truth));
+    };
+    CHECK(rms_in_sigmas(as_frames(late) - as_frames(early), mesh.sigmas) < 1e-3);
+    CHECK(rms_in_sigmas(as_frames(late) - mesh.truth, mesh.sigmas) < 0.25); // 0.71 untracked
 }
 
 TEST_CASE("filters that share a plan run at the same time") {

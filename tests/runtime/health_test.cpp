@@ -88,6 +88,62 @@ TEST_CASE("dropping the suspect gives the estimate without it however wild it is
     }
 }
 
+TEST_CASE("several suspects are dropped in turn up to the plan's dropouts") {
+    const Network network = square_mesh(5);
+    const arma::vec nominal = channel_sigmas(network, 0.01, 5e-6);
+    const std::vector<std::pair<int, double>> faults{{45, 1e6}, {12, -300}, {30, 60}, {60, 20}};
+    for (const Variant variant : every_variant) {
+        for (const std::size_t max_dropouts : {1, 3, 8}) {
+            DesignOptions options = options_for(FilterKind::kirchhoff, variant);
+            options.max_dropouts = max_dropouts;
+            Designed run(network, options);
+            arma::vec frame = driven_state(network, {1, 2, 0, 3}) + nominal % gaussian(65, 8);
+            arma::vec sigmas = nominal;
+            frame(3) = NAN;
+            sigmas(3) = 0;
+            for (const auto& [input, size] : faults) {
+                frame(input) += size * nominal(input);
+            }
+            const arma::vec result = run(frame, DIRACFLOW_DROP_ALL_SUSPECTS);
+            const std::uint32_t dropped = max_dropouts == 8 ? 4 : max_dropouts == 3 ? 2 : 1;
+            REQUIRE(run.health.dropped == dropped);
+            for (std::uint32_t k = 0; k < dropped; ++k) {
+                CHECK(run.runner.dropped_input(k) == faults[k].first);
+                sigmas(faults[k].first) = 0;
+            }
+            CHECK(run.runner.dropped_input(dropped) == -1);
+            CHECK(run.health.suspect == 45);
+            CHECK(run.health.missing == 1);
+            CHECK(sigmas_apart(result, dense_least_squares(network, true, sigmas, frame).estimate, nominal) < 0.02);
+            run(frame, DIRACFLOW_DROP_SUSPECT);
+            CHECK(run.health.dropped == 1);
+        }
+    }
+}
+
+TEST_CASE("noise alone makes at most one frame in a thousand inconsistent") {
+    for (const auto& [side, filter] : {std::pair(2, FilterKind::ohm), {4, FilterKind::kirchhoff}}) {
+        const Network network = square_mesh(side);
+        const Buffer plan = design(network, options_for(filter));
+        LiveFilter<float> live(plan);
+        const std::vector<float> sigmas = as_floats(channel_sigmas(network, 0.01, 5e-6));
+        std::vector<float> frame(sigmas.size());
+        Random random(9);
+        int alarms = 0;
+        for (int k = 0; k < 100'000; ++k) {
+            for (std::size_t j = 0; j < frame.size(); ++j) {
+                frame[j] = sigmas[j] * static_cast<float>(random.normal());
+            }
+            Health health{};
+            (void)live.filter.process(frame.data(), frame.data(), health);
+            alarms += health.suspect >= 0 ? 1 : 0;
+        }
+        // Each of the two tests alone gives 50. The limits are two standard deviations past that.
+        CHECK(alarms >= 36);
+        CHECK(alarms <= 120);
+    }
+}
+
 TEST_CASE("a suspect that cannot be told from another sensor is not dropped") {
     Network network;
     network.name_ground("0");
