@@ -130,11 +130,13 @@ private:
         for (arma::uword frame = 0; frame < changes.n_cols; ++frame) {
             memory[0] = lapses[frame].restart ? 0 : memory[0];
             for (std::size_t k = 0; k < lapses[frame].failed; ++k) {
-                runtime::coast(stored, state);
+                runtime::predict(stored, state);
+                runtime::coast(state);
             }
+            runtime::predict(stored, state);
             const double age = memory[0];
-            const format::GainRow* row = runtime::advance(stored, response.rows.data(), state,
-                                                          changes.colptr(frame), weights.memptr());
+            const format::GainRow* row = runtime::update(stored, response.rows.data(), state,
+                                                         changes.colptr(frame), weights.memptr());
             gains += row == nullptr ? 1 : row->gains[0];
             restarts += row == nullptr && age != 0 ? 1 : 0;
             for (std::uint32_t k = 0; k < count; ++k) {

@@ -207,11 +207,13 @@ std::vector<double> step_response(const TimeResponse& response, double sigmas, s
     stored.limit = static_cast<float>(response.limit / count);
     KalmanGains states{};
     std::array<double, 2> memory{response.rows.back().age, 0};
+    const runtime::ResponseState<double> state{1, 1, states.data(), memory.data()};
+    const double weight = 1;
     std::vector<double> result;
     for (std::size_t frame = 0; frame < frames; ++frame) {
         const double change = frame == 0 ? sigmas : 0;
-        runtime::advance<double>(stored, response.rows.data(), {1, 1, states.data(), memory.data()},
-                                 &change, nullptr);
+        runtime::predict(stored, state);
+        runtime::update(stored, response.rows.data(), state, &change, &weight);
         result.push_back(1 + states[0] / sigmas);
     }
     return result;

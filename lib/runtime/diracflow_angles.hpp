@@ -14,7 +14,7 @@ public:
           scales_(format::array_at<Sample>(state.plan(), table.scales)) {}
 
     // Returns a copy of the frame, with each angle within half a turn of its parent's.
-    const Sample* unwrap(const Sample* frame, const uint8_t* mask) const {
+    DIRACFLOW_INLINE const Sample* unwrap(const Sample* frame, const uint8_t* mask) const {
         Sample* readings = state_.scratch() + table_.readings;
         Sample* phases = state_.scratch() + table_.phases;
         for (uint32_t k = 0; k < state_.plan().inputs; ++k) {

@@ -18,14 +18,11 @@
 #define DIRACFLOW_MEMCPY memcpy
 #endif
 
-// COMPACT is for code off the path of a plain frame: on a microcontroller, one copy, optimized for
-// size. SHALLOW keeps a slow path out of a host's fast one, but spares a microcontroller's stack.
+// For code off the path of a plain frame: one copy, and on a microcontroller optimized for size.
 #if defined(__GNUC__) && UINTPTR_MAX <= UINT32_MAX
 #define DIRACFLOW_COMPACT __attribute__((noinline, cold))
-#define DIRACFLOW_SHALLOW DIRACFLOW_INLINE
 #else
 #define DIRACFLOW_COMPACT DIRACFLOW_NOINLINE
-#define DIRACFLOW_SHALLOW DIRACFLOW_NOINLINE
 #endif
 
 namespace diracflow::runtime {
@@ -61,11 +58,15 @@ DIRACFLOW_INLINE bool is_number(const Sample* value) {
 }
 
 template <class Sample>
-DIRACFLOW_INLINE void fill_nan(Sample* values, uint32_t count) {
-    const auto word = Bits<Sample>::nan;
+DIRACFLOW_COMPACT void fill_bits(Sample* values, uint32_t count, typename Bits<Sample>::Word word) {
     for (uint32_t k = 0; k < count; ++k) {
         DIRACFLOW_MEMCPY(values + k, &word, sizeof word);
     }
+}
+
+template <class Sample>
+DIRACFLOW_INLINE void fill_nan(Sample* values, uint32_t count) {
+    fill_bits(values, count, Bits<Sample>::nan);
 }
 
 // Hides how a pointer was formed. GCC otherwise keeps its base and offset apart, and adds them
@@ -80,7 +81,15 @@ DIRACFLOW_INLINE Element* settled(Element* pointer) {
 
 template <class Sample>
 DIRACFLOW_INLINE Sample magnitude(Sample value) {
+#if defined(__GNUC__)
+    if constexpr (sizeof(Sample) == sizeof(float)) {
+        return __builtin_fabsf(value);
+    } else {
+        return __builtin_fabs(value);
+    }
+#else
     return value < 0 ? -value : value;
+#endif
 }
 
 template <class Sample>

@@ -84,8 +84,8 @@ public:
 
 private:
     void tracker(const Tracker& t) {
-        require(layout(t.signal) == t.length && t.modes <= t.length &&
-                    t.tail <= header_.main.count && (t.tail == 0 || header_.retunable == 0),
+        require(layout(t.signal) == t.length &&
+                    t.tail <= (header_.retunable == 0 ? header_.main.count : 0),
                 DIRACFLOW_BAD_HEADER);
         program(t.analysis);
         program(t.synthesis);

@@ -28,7 +28,7 @@ public:
     bool has_room() const { return count_ < map_.capacity; }
 
     // Past the capacity it only counts.
-    void add(uint32_t input) {
+    DIRACFLOW_COMPACT void add(uint32_t input) {
         if (has_room()) {
             if (count_ < state_.word(inverted_word) && missing()[count_] != input) {
                 state_.word(inverted_word) = 0;
@@ -41,7 +41,7 @@ public:
     void remove_last() { --count_; }
 
     // 1 - Hkk for each input, without the missing readings.
-    const Sample* redundancy() const {
+    DIRACFLOW_INLINE const Sample* redundancy() const {
         return count_ == 0 ? format::array_at<Sample>(state_.plan(), state_.plan().redundancy)
                            : state_.template workspace<Sample>(map_.redundancy);
     }
@@ -107,8 +107,8 @@ private:
     // Leaves in the residual the column of R for missing reading p. With `after_sweeps` it is the
     // column of the Schur complement: the swept readings take the values -w.
     DIRACFLOW_COMPACT void measure_column(uint32_t p, bool after_sweeps) const {
-        for (uint32_t k = 0; k < state_.plan().inputs; ++k) {
-            state_.input(k) = 0;
+        for (const format::Run& run : state_.plan().input.runs) {
+            fill_bits<Sample>(state_.scratch() + run.slot, run.count, 0);
         }
         for (uint32_t i = 0; after_sweeps && i < count_; ++i) {
             if (is_swept(i)) {
@@ -121,7 +121,7 @@ private:
     }
 
     // The sweep operator: Gauss-Jordan elimination in place, which keeps the matrix symmetric.
-    void sweep(uint32_t p) const {
+    DIRACFLOW_INLINE void sweep(uint32_t p) const {
         const Sample inverse = 1 / entry(p, p);
         for (uint32_t i = 0; i < count_; ++i) {
             if (i == p) {
@@ -137,7 +137,7 @@ private:
         }
     }
 
-    void measure_matrix() const {
+    DIRACFLOW_INLINE void measure_matrix() const {
         const format::Header& plan = state_.plan();
         for (uint32_t j = 0; j < count_; ++j) {
             measure_column(j, false);

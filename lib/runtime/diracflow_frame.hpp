@@ -19,9 +19,7 @@ void clear_scratch(State<Sample> state) {
     const auto* stages = format::array_at<format::Stage>(plan, plan.stages);
     for (uint32_t k = 0; k < plan.stage_count; ++k) {
         for (const format::Slot slot : stages[k].target) {
-            for (uint32_t row = 0; slot != 0 && row < format::padded(stages[k].rows); ++row) {
-                state.scratch()[slot + row] = 0;
-            }
+            fill_bits(state.scratch() + slot, slot != 0 ? format::padded(stages[k].rows) : 0, 0);
         }
     }
 }
@@ -38,7 +36,7 @@ bool set_kernel(diracflow_filter& filter, diracflow_kernel which) {
 }
 
 template <class Sample>
-diracflow_status use_kernel(diracflow_filter* filter, diracflow_kernel which) {
+DIRACFLOW_COMPACT diracflow_status use_kernel(diracflow_filter* filter, diracflow_kernel which) {
     const diracflow_status status = readiness<Sample>(filter);
     if (status != DIRACFLOW_OK) {
         return status;
@@ -87,14 +85,13 @@ DIRACFLOW_COMPACT diracflow_status init(diracflow_filter* filter, const void* pl
     if (workspace_bytes < format::workspace_map(header).end) {
         return DIRACFLOW_WORKSPACE_TOO_SMALL;
     }
-    for (uint32_t k = 0; k < header.scratch; ++k) {
-        static_cast<Sample*>(workspace)[k] = 0;
-    }
+    fill_bits(static_cast<Sample*>(workspace), header.scratch, 0);
     filter->private_pointers[plan_pointer] = plan;
     filter->private_pointers[workspace_pointer] = workspace;
-    for (uint32_t& word : filter->private_words) {
-        word = 0;
-    }
+    filter->private_words[retuned_word] = 0;
+    filter->private_words[dropped_word] = 0;
+    filter->private_words[tracked_word] = 0;
+    filter->private_words[redundancy_word] = 0;
     filter->private_words[sample_bytes_word] = sizeof(Sample);
     if (!set_kernel<Sample>(*filter, best_kernel())) {
         set_kernel<Sample>(*filter, DIRACFLOW_KERNEL_PLAIN);
@@ -126,9 +123,9 @@ DIRACFLOW_INLINE bool drop_suspects(State<Sample> state, Dropouts<Sample>& dropo
 
 // A frame with missing readings, or whose health is wanted. Leaves the estimate in the scratch.
 template <class Sample>
-DIRACFLOW_SHALLOW diracflow_status examine(State<Sample> state, const Sample* in,
-                                           const uint8_t* mask, bool complete, bool assessed,
-                                           uint32_t flags, diracflow_health& health) {
+DIRACFLOW_INLINE diracflow_status examine(State<Sample> state, const Sample* in,
+                                          const uint8_t* mask, bool complete, bool assessed,
+                                          uint32_t flags, diracflow_health& health) {
     const format::Header& plan = state.plan();
     Dropouts<Sample> dropouts(state);
     for (uint32_t k = 0; !complete && k < plan.inputs; ++k) {
@@ -156,8 +153,9 @@ DIRACFLOW_INLINE void clear_findings(diracflow_health& health) {
 }
 
 template <class Sample>
-diracflow_status process_checked(diracflow_filter* filter, const Sample* in, const uint8_t* mask,
-                                 uint32_t flags, Sample* out, diracflow_health* wanted) {
+DIRACFLOW_COMPACT diracflow_status process_checked(diracflow_filter* filter, const Sample* in,
+                                                   const uint8_t* mask, uint32_t flags, Sample* out,
+                                                   diracflow_health* wanted) {
     diracflow_health unwanted;
     diracflow_health& health = wanted != nullptr ? *wanted : unwanted;
     health.missing = 0;
@@ -202,6 +200,23 @@ diracflow_status process_checked(diracflow_filter* filter, const Sample* in, con
         }
     }
     return status;
+}
+
+// A complete frame of a plan without extras goes straight through the kernel.
+template <class Sample>
+DIRACFLOW_INLINE diracflow_status process(diracflow_filter* filter, const Sample* in, Sample* out) {
+    if (readiness<Sample>(filter) == DIRACFLOW_OK && in != nullptr && out != nullptr) {
+        const State<Sample> state(*filter);
+        if (state.extras() == nullptr && state.load(in)) {
+            state.run(state.main());
+            if (state.store(out)) {
+                return DIRACFLOW_OK;
+            }
+            fill_nan(out, state.plan().outputs);
+            return DIRACFLOW_OVERFLOW;
+        }
+    }
+    return process_checked<Sample>(filter, in, nullptr, 0, out, nullptr);
 }
 
 } // namespace

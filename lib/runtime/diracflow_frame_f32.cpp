@@ -19,7 +19,7 @@ diracflow_status diracflow_use_kernel(diracflow_filter* filter, diracflow_kernel
 }
 
 diracflow_status diracflow_process(diracflow_filter* filter, const float* in, float* out) {
-    return runtime::process_checked<float>(filter, in, nullptr, 0, out, nullptr);
+    return runtime::process(filter, in, out);
 }
 
 diracflow_status diracflow_process_checked(diracflow_filter* filter, const float* in,

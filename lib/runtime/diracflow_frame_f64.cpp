@@ -13,7 +13,7 @@ diracflow_status diracflow_use_kernel_f64(diracflow_filter* filter, diracflow_ke
 }
 
 diracflow_status diracflow_process_f64(diracflow_filter* filter, const double* in, double* out) {
-    return runtime::process_checked<double>(filter, in, nullptr, 0, out, nullptr);
+    return runtime::process(filter, in, out);
 }
 
 diracflow_status diracflow_process_checked_f64(diracflow_filter* filter, const double* in,

@@ -21,7 +21,7 @@ void dirac_gains(Sample gamma, Sample z, Sample s, Sample* gains, size_t stride)
 }
 
 template <class Sample>
-diracflow_status retune(diracflow_filter* filter, Sample gamma, Sample z) {
+DIRACFLOW_COMPACT diracflow_status retune(diracflow_filter* filter, Sample gamma, Sample z) {
     const diracflow_status status = readiness<Sample>(filter);
     if (status != DIRACFLOW_OK) {
         return status;
@@ -62,8 +62,8 @@ diracflow_status retune(diracflow_filter* filter, Sample gamma, Sample z) {
 
 // The eigenvectors at +-s are (u, +-v) / sqrt(2), with u on the lower cells.
 template <class Sample>
-bool read_sector(State<Sample> state, const format::Sector& sector, Sample* values,
-                 Sample* eigenvalues) {
+DIRACFLOW_COMPACT bool read_sector(State<Sample> state, const format::Sector& sector,
+                                   Sample* values, Sample* eigenvalues) {
     constexpr auto root_half = Sample(0.70710678118654752440);
     bool clean = true;
     for (uint32_t mode = 0; mode < sector.modes; ++mode) {
@@ -84,8 +84,9 @@ bool read_sector(State<Sample> state, const format::Sector& sector, Sample* valu
 }
 
 template <class Sample>
-diracflow_status coefficients(diracflow_filter* filter, const Sample* in, Sample* values,
-                              Sample* eigenvalues, size_t capacity) {
+DIRACFLOW_COMPACT diracflow_status coefficients(diracflow_filter* filter, const Sample* in,
+                                                Sample* values, Sample* eigenvalues,
+                                                size_t capacity) {
     diracflow_status status = readiness<Sample>(filter);
     if (status != DIRACFLOW_OK) {
         return status;

@@ -117,7 +117,7 @@ public:
     void run(format::Program program) const {
         kernel().run({plan(), scratch(), retuned()}, program);
     }
-    void run_with_residual() const {
+    DIRACFLOW_COMPACT void run_with_residual() const {
         run(main());
         run(plan().misfit);
     }

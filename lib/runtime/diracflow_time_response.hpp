@@ -22,6 +22,7 @@ struct ResponseState {
     Sample* memory; // the age, then the excess
 };
 
+// Each step in time is this, and then coast or update.
 template <class Sample>
 DIRACFLOW_INLINE void predict(const format::TimeResponse& response,
                               const ResponseState<Sample>& state) {
@@ -36,47 +37,48 @@ DIRACFLOW_INLINE void predict(const format::TimeResponse& response,
 // A step with no measurement. The memory shrinks by a frame, so an outage as long as the memory
 // ends in a restart.
 template <class Sample>
-DIRACFLOW_INLINE void coast(const format::TimeResponse& response,
-                            const ResponseState<Sample>& state) {
-    predict(response, state);
+DIRACFLOW_INLINE void coast(const ResponseState<Sample>& state) {
     state.memory[0] = larger(state.memory[0] - 1, Sample(0));
 }
 
-// A step with a measurement. `weights` is null, or has 1 / noise for each entry. Returns the gains
+// A step with a measurement. `weights` has 1 / noise for each entry. Returns the gains
 // that it used, or null if it restarted.
 template <class Sample>
 DIRACFLOW_INLINE const format::GainRow*
-advance(const format::TimeResponse& response, const format::GainRow* rows,
-        const ResponseState<Sample>& state, const Sample* changes, const Sample* weights) {
+update(const format::TimeResponse& response, const format::GainRow* rows,
+       const ResponseState<Sample>& state, const Sample* changes, const Sample* weights) {
     const Sample age = state.memory[0];
     const format::GainRow* const steady = rows + response.row_count - 1;
     const format::GainRow* row = steady;
     while (row != rows && age < Sample(row->age)) {
         --row;
     }
-    predict(response, state);
     Sample* const innovations = state.states;
     bool restart = age == 0;
     Sample excess = state.memory[1] - Sample(response.allowance);
-    for (uint32_t k = 0; k < state.count; ++k) {
+    for (uint32_t k = 0; k < state.count && !restart; ++k) {
         innovations[k] = changes[k] - innovations[k];
-        const Sample size =
-            magnitude(innovations[k]) * Sample(row->weight) * (weights != nullptr ? weights[k] : 1);
-        restart = restart || !is_number(innovations + k) || size > Sample(response.gate);
+        const Sample size = magnitude(innovations[k]) * weights[k] * Sample(row->weight);
+        restart = !is_number(innovations + k) || size > Sample(response.gate);
         excess += size;
     }
-    restart = restart || excess > Sample(response.limit);
-    // The correction comes last, for it replaces the innovation.
-    for (uint32_t j = response.order; j-- != 0;) {
-        Sample* const states = state.states + j * state.stride;
-        const Sample gain = Sample(row->gains[j]) - (j == 0 ? 1 : 0);
-        for (uint32_t k = 0; k < state.count; ++k) {
-            states[k] = restart ? 0 : (j == 0 ? 0 : states[k]) + gain * innovations[k];
+    if (restart || excess > Sample(response.limit)) {
+        for (uint32_t j = 0; j < response.order; ++j) {
+            fill_bits<Sample>(state.states + j * state.stride, state.count, 0);
         }
+        state.memory[0] = 1;
+        state.memory[1] = 0;
+        return nullptr;
     }
-    state.memory[0] = restart ? 1 : age + (row != steady ? 1 : 0);
-    state.memory[1] = restart ? 0 : larger(excess, Sample(0));
-    return restart ? nullptr : row;
+    for (uint32_t k = 0; k < state.count; ++k) {
+        for (uint32_t j = 1; j < response.order; ++j) {
+            state.states[j * state.stride + k] += Sample(row->gains[j]) * innovations[k];
+        }
+        innovations[k] *= Sample(row->gains[0]) - 1;
+    }
+    state.memory[0] = row != steady ? age + 1 : age;
+    state.memory[1] = larger(excess, Sample(0));
+    return row;
 }
 
 } // namespace diracflow::runtime

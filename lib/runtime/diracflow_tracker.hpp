@@ -13,7 +13,7 @@ public:
         : state_(state), tracker_(tracker) {}
 
     // Corrects the signal in the scratch. False, and nothing changed, if it has overflowed.
-    bool track() const {
+    DIRACFLOW_COMPACT bool track() const {
         Sample* change = at(tracker_.change);
         Sample* previous = at(tracker_.previous);
         for (const format::Run& run : tracker_.signal.runs) {
@@ -63,16 +63,18 @@ private:
         if (state_.word(tracked_word) == 0) {
             state.memory[0] = 0;
         }
+        predict(response, state);
         if (changes == nullptr) {
-            coast(response, state);
+            coast(state);
             return;
         }
-        advance(response,
-                format::array_at<format::GainRow>(plan, tracker_.rows) + response.first_row, state,
-                changes, rest ? format::array_at<Sample>(plan, tracker_.rest_weights) : nullptr);
+        update(response,
+               format::array_at<format::GainRow>(plan, tracker_.rows) + response.first_row, state,
+               changes,
+               rest ? format::array_at<Sample>(plan, tracker_.rest_weights) : at(format::one));
     }
 
-    void correct() const {
+    DIRACFLOW_INLINE void correct() const {
         uint32_t index = 0;
         for (const format::Run& run : tracker_.signal.runs) {
             for (uint32_t k = 0; k < run.count; ++k, ++index) {

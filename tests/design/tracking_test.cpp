@@ -69,7 +69,8 @@ TEST_CASE("every linear filter tracks on both engines") {
             CAPTURE(variant.engine);
             CHECK(share_of_static_error(design(mesh.network, options), mesh) < 0.42);
             options.track.clear();
-            CHECK(share_of_static_error(design(mesh.network, with_bandwidth(options, 30)), mesh) < 0.42);
+            CHECK(share_of_static_error(design(mesh.network, with_bandwidth(options, 30)), mesh) <
+                  0.42);
         }
     }
 }
@@ -102,7 +103,8 @@ TEST_CASE("a signal that moves where the recording stood still falls back to the
     still.readings += arma::repmat(still.truth.col(0), 1, 1000) - still.truth;
     for (const FilterKind filter : {FilterKind::ohm, FilterKind::kirchhoff}) {
         const Buffer plan = design(still.network, learning_from(still, filter));
-        for (const MeshDrive drive : {MeshDrive::fast_sines, MeshDrive::slow_sines, MeshDrive::new_states}) {
+        for (const MeshDrive drive :
+             {MeshDrive::fast_sines, MeshDrive::slow_sines, MeshDrive::new_states}) {
             CHECK(share_of_static_error(plan, driven_mesh(drive, 1000, 4, 2)) < 1.25);
         }
     }
@@ -111,10 +113,12 @@ TEST_CASE("a signal that moves where the recording stood still falls back to the
 TEST_CASE("a step comes through in its own frame and the first frame is the static estimate") {
     const DrivenMesh mesh = driven_mesh(MeshDrive::slow_sines, 1000, 4);
     for (const FilterKind filter : {FilterKind::ohm, FilterKind::kirchhoff}) {
-        for (const DesignOptions& options : {learning_from(mesh, filter), with_bandwidth(options_for(filter), 2)}) {
+        for (const DesignOptions& options :
+             {learning_from(mesh, filter), with_bandwidth(options_for(filter), 2)}) {
             const Buffer plan = design(mesh.network, options);
             arma::mat readings = mesh.readings.head_cols(200);
-            readings.tail_cols(100).each_col() += terminal_states(mesh.network) * arma::vec{1, -2, 0.5, 3};
+            readings.tail_cols(100).each_col() +=
+                terminal_states(mesh.network) * arma::vec{1, -2, 0.5, 3};
             const arma::mat change = filtered(plan, readings) - filtered(plan, readings, false);
             CHECK(change.col(0).is_zero());
             CHECK(rms_in_sigmas(change.col(99), mesh.sigmas) > 0.05);
@@ -133,14 +137,16 @@ TEST_CASE("a stated bandwidth is the runtime's -3 dB point") {
         const TimeResponse response = tracker_of(plan).value().rest.value();
         // A tenth of a sigma, which trips no test. The second half is whole cycles.
         const arma::uword frames = 8000;
-        const arma::rowvec phase = arma::regspace<arma::rowvec>(0, frames - 1) * (2 * arma::datum::pi * hertz / 1000);
+        const arma::rowvec phase =
+            arma::regspace<arma::rowvec>(0, frames - 1) * (2 * arma::datum::pi * hertz / 1000);
         const arma::mat out = filtered(plan, arma::vec{5e-4, 5e-7} * arma::sin(phase)) / 5e-4;
         const arma::rowvec late = out.row(0).tail(frames / 2) * 4 / frames;
         const std::complex<double> measured(arma::dot(late, arma::sin(phase.tail(frames / 2))),
                                             arma::dot(late, arma::cos(phase.tail(frames / 2))));
         CHECK(std::abs(std::abs(measured) - std::sqrt(0.5)) < 0.005);
         CHECK(std::abs(measured - frequency_response(response, hertz / 1000)) < 0.005);
-        CHECK(std::abs(phase_delay(response, hertz / 1000) * 2 * arma::datum::pi * hertz / 1000 + std::arg(measured)) < 0.01);
+        CHECK(std::abs(phase_delay(response, hertz / 1000) * 2 * arma::datum::pi * hertz / 1000 +
+                       std::arg(measured)) < 0.01);
         CHECK(std::abs(bandwidth(response) * 1000 / hertz - 1) < 0.001);
         CHECK(step_response(response, 20, 2) == std::vector<double>{1, 1});
         CHECK(step_response(response, 0.5, 1)[0] == doctest::Approx(response.rows.back().gains[0]));
@@ -185,7 +191,8 @@ TEST_CASE("options for tracking that do not go together are refused") {
     CHECK(contains(refused([](DesignOptions& o) { o.bandwidth = 5; }), "only one"));
     CHECK(contains(refused([](DesignOptions& o) { o.track.resize(99); }), "has 99"));
     CHECK(contains(refused([](DesignOptions& o) { o.track[6].pop_back(); }), "frame 7"));
-    CHECK(contains(refused([](DesignOptions& o) { o.filter = FilterKind::adaptive; }), "not linear"));
+    CHECK(
+        contains(refused([](DesignOptions& o) { o.filter = FilterKind::adaptive; }), "not linear"));
     for (const auto& [rate, hertz] : {std::pair(100.0, 50.0), {100, 0}, {100, NAN}, {100, -1}}) {
         DesignOptions options = options_for(FilterKind::ohm);
         options.bandwidth = hertz;
@@ -202,13 +209,15 @@ TEST_CASE("on the substation's 50 Hz currents tracking does no harm and a moving
         return;
     }
     const Sandbox box;
-    box.ok("cp '" + data_path("substation") + "'/*.csv . && head -289 log.csv >first.csv && "
+    box.ok("cp '" + data_path("substation") +
+           "'/*.csv . && head -289 log.csv >first.csv && "
            "diracflow design edges.csv --filter balance --terminals n1 --sensors sensors.csv "
            "--track first.csv -o tracked.plan");
     const std::string bytes = box.read("tracked.plan");
     const Buffer plan(bytes.data(), bytes.size());
     const std::vector<Sensor> sensors = describe(plan).options.sensors;
-    const auto frames = io::read_recording(box.path("log.csv"), sensors, [](const std::string&) {}).frames;
+    const auto frames =
+        io::read_recording(box.path("log.csv"), sensors, [](const std::string&) {}).frames;
     arma::mat readings(sensors.size(), 1280);
     arma::vec sigmas(sensors.size());
     for (arma::uword k = 0; k < sensors.size(); ++k) {
@@ -233,16 +242,20 @@ TEST_CASE("on the substation's 50 Hz currents tracking does no harm and a moving
     CHECK(error(averaged) > 1.2 * error(alone));
     // Through the fault, which the recording did not hold, it stays within the noise.
     const arma::mat change = tracked.cols(576, 1279) - alone.cols(576, 1279);
-    MESSAGE("fault ", rms_in_sigmas(change, sigmas), " ", arma::abs(change.each_col() / sigmas).max());
+    MESSAGE("fault ", rms_in_sigmas(change, sigmas), " ",
+            arma::abs(change.each_col() / sigmas).max());
     CHECK(rms_in_sigmas(change, sigmas) < 0.7);
 }
 
 TEST_CASE("design and inspect say what tracking leaves") {
     const Sandbox box;
-    const std::string mesh = "'" + source_path("examples/mesh/mesh.cir") + "' --sigma-node 10m --sigma-edge 5u ";
+    const std::string mesh =
+        "'" + source_path("examples/mesh/mesh.cir") + "' --sigma-node 10m --sigma-edge 5u ";
     box.ok("diracflow simulate " + mesh + "--drive sines --frames 300 -o log.csv");
-    const Outcome made = box.shell("diracflow design " + mesh + "--track log.csv --rate 1k -o a.plan");
-    CHECK(contains(made.err, "of the noise expected to remain\n           mode 1: order 3, bandwidth"));
+    const Outcome made =
+        box.shell("diracflow design " + mesh + "--track log.csv --rate 1k -o a.plan");
+    CHECK(contains(made.err,
+                   "of the noise expected to remain\n           mode 1: order 3, bandwidth"));
     CHECK(contains(box.ok("diracflow inspect a.plan"), "tracked"));
     CHECK(contains(box.ok("diracflow inspect a.plan --json"), "\"tracking\""));
     CHECK(box.shell("diracflow design " + mesh + "--track log.csv -o log.csv").code == 2);

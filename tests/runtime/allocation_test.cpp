@@ -102,8 +102,8 @@ TEST_CASE("ten million tracked frames on 48 V show no drift and allocate nothing
     const std::size_t before = allocations;
     Status status = DIRACFLOW_OK;
     for (int repeat = 0; repeat < 1000 && status == DIRACFLOW_OK; ++repeat) {
-        status = live.filter.process_batch(in.data(), repeat < 2 ? early.data() : late.data(), period,
-                                           nullptr, lanes.data(), lanes.size());
+        status = live.filter.process_batch(in.data(), repeat < 2 ? early.data() : late.data(),
+                                           period, nullptr, lanes.data(), lanes.size());
     }
     const std::size_t after = allocations;
 

@@ -114,7 +114,8 @@ TEST_CASE("several suspects are dropped in turn up to the plan's dropouts") {
             CHECK(run.runner.dropped_input(dropped) == -1);
             CHECK(run.health.suspect == 45);
             CHECK(run.health.missing == 1);
-            CHECK(sigmas_apart(result, dense_least_squares(network, true, sigmas, frame).estimate, nominal) < 0.02);
+            CHECK(sigmas_apart(result, dense_least_squares(network, true, sigmas, frame).estimate,
+                               nominal) < 0.02);
             run(frame, DIRACFLOW_DROP_SUSPECT);
             CHECK(run.health.dropped == 1);
         }

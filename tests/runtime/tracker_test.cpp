@@ -36,7 +36,8 @@ struct TrackedMesh {
 };
 
 const std::array<TrackedMesh, 2>& tracked_meshes() {
-    static const std::array meshes{TrackedMesh(FilterKind::ohm), TrackedMesh(FilterKind::kirchhoff)};
+    static const std::array meshes{TrackedMesh(FilterKind::ohm),
+                                   TrackedMesh(FilterKind::kirchhoff)};
     return meshes;
 }
 
@@ -52,8 +53,9 @@ TEST_CASE("a tracker's batches are its single frames and a reset forgets them") 
         CHECK(live.filter.reset() == DIRACFLOW_OK);
         CHECK(same_bits(live.run(frames, true), single));
         const std::vector<float> first(frames.begin(), frames.begin() + channels);
-        CHECK(!same_bits(live.run({frames.end() - channels, frames.end()}),
-                         LiveFilter<float>(rig.static_plan).run({frames.end() - channels, frames.end()})));
+        CHECK(!same_bits(
+            live.run({frames.end() - channels, frames.end()}),
+            LiveFilter<float>(rig.static_plan).run({frames.end() - channels, frames.end()})));
         live.filter.reset();
         CHECK(same_bits(live.run(first), LiveFilter<float>(rig.static_plan).run(first)));
     }
@@ -74,12 +76,15 @@ TEST_CASE("a tracker advances once a frame and health judges the frame's own rea
             std::vector<float> estimate(channels);
             Health health{};
             Health own{};
-            REQUIRE(checked.filter.process(in.data(), out.data(), health, nullptr, DIRACFLOW_DROP_SUSPECT) == 0);
-            REQUIRE(alone.filter.process(in.data(), estimate.data(), own, nullptr, DIRACFLOW_DROP_SUSPECT) == 0);
+            REQUIRE(checked.filter.process(in.data(), out.data(), health, nullptr,
+                                           DIRACFLOW_DROP_SUSPECT) == 0);
+            REQUIRE(alone.filter.process(in.data(), estimate.data(), own, nullptr,
+                                         DIRACFLOW_DROP_SUSPECT) == 0);
             CHECK(health.chi2 == own.chi2);
             CHECK(health.suspect == own.suspect);
             // A projection's estimate is a complete frame with that same estimate.
-            CHECK(sigmas_apart(as_vector(out), as_vector(plain.run(estimate)), rig.mesh.sigmas) < 0.01);
+            CHECK(sigmas_apart(as_vector(out), as_vector(plain.run(estimate)), rig.mesh.sigmas) <
+                  0.01);
         }
     }
 }
@@ -96,7 +101,8 @@ TEST_CASE("a frame that fails lets time pass and leaves no trace") {
             }
             LiveFilter<float> live(rig.plan);
             const std::vector<float> out = live.run(frames);
-            CHECK(live.statuses[202] == (bad > 0 ? DIRACFLOW_OVERFLOW : DIRACFLOW_TOO_MANY_MISSING));
+            CHECK(live.statuses[202] ==
+                  (bad > 0 ? DIRACFLOW_OVERFLOW : DIRACFLOW_TOO_MANY_MISSING));
             CHECK(std::isnan(out[202 * channels]));
             CHECK(live.statuses[203] == DIRACFLOW_OK);
             CHECK(rig.apart(out, whole, 203, 220) < rig.apart(alone, truth, 203, 220) / 4);
@@ -131,7 +137,8 @@ TEST_CASE("a change of kernel keeps a tracker's memory") {
         std::vector<float> out;
         for (std::size_t t = 0; t < 300; t += 50) {
             (void)live.filter.use_kernel(static_cast<diracflow_kernel>(t / 50 % 5));
-            const auto part = live.run({&rig.frames[t * channels], &rig.frames[t * channels] + 50 * channels});
+            const auto part =
+                live.run({&rig.frames[t * channels], &rig.frames[t * channels] + 50 * channels});
             out.insert(out.end(), part.begin(), part.end());
         }
         CHECK(rig.apart(out, whole, 0, 299) < 1e-3);
@@ -143,7 +150,8 @@ TEST_CASE("the minimal set-up refuses only a plan that needs more") {
     Buffer workspace(checked_info(rig.plan).workspace_bytes);
     diracflow_filter filter{};
     const auto init = [&](const Buffer& plan) {
-        return diracflow_init_minimal(&filter, plan.data(), plan.size(), workspace.data(), workspace.size());
+        return diracflow_init_minimal(&filter, plan.data(), plan.size(), workspace.data(),
+                                      workspace.size());
     };
     std::vector<float> out(channels);
     CHECK(init(rig.static_plan) == DIRACFLOW_OK);
@@ -166,7 +174,8 @@ TEST_CASE("no field of a tracker can reach outside the plan or the workspace") {
             return diracflow_query(plan.data(), plan.size(), &info) != DIRACFLOW_OK;
         };
         for (std::size_t byte = 0; byte < offsetof(format::Tracker, rate); byte += 4) {
-            const bool unused = byte == offsetof(format::Tracker, rest_state) && tracker.rest_weights == 0;
+            const bool unused =
+                byte == offsetof(format::Tracker, rest_state) && tracker.rest_weights == 0;
             CHECK(refuses(start + byte) != unused);
         }
         for (std::size_t byte = 0; byte < offsetof(format::TimeResponse, gate); byte += 4) {
