@@ -31,10 +31,8 @@ extern "C" {
  * more than their own type's alignment, and no padding. */
 #define DIRACFLOW_ALIGNMENT 64
 
-/* Goes first in the definition of a workspace or a plan, in C and in C++. */
-#if defined(__GNUC__) || defined(__clang__)
-#define DIRACFLOW_ALIGNED __attribute__((aligned(DIRACFLOW_ALIGNMENT)))
-#elif defined(__cplusplus)
+/* Goes first in the definition of a workspace or a plan, in C11 and in C++11. */
+#ifdef __cplusplus
 #define DIRACFLOW_ALIGNED alignas(DIRACFLOW_ALIGNMENT)
 #else
 #define DIRACFLOW_ALIGNED _Alignas(DIRACFLOW_ALIGNMENT)

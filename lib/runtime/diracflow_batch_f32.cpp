@@ -1,3 +1,6 @@
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow_batch.hpp"
 
 diracflow_status diracflow_process_batch(diracflow_filter* filter, const float* in, float* out,
@@ -6,3 +9,6 @@ diracflow_status diracflow_process_batch(diracflow_filter* filter, const float* 
     return diracflow::runtime::process_batch<float, diracflow_process>(
         filter, in, out, frames, statuses, batch_workspace, batch_workspace_bytes);
 }
+
+DIRACFLOW_END_OF_FILE
+#endif

@@ -1,3 +1,6 @@
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow_batch.hpp"
 
 diracflow_status diracflow_process_batch_f64(diracflow_filter* filter, const double* in,
@@ -6,3 +9,6 @@ diracflow_status diracflow_process_batch_f64(diracflow_filter* filter, const dou
     return diracflow::runtime::process_batch<double, diracflow_process_f64>(
         filter, in, out, frames, statuses, batch_workspace, batch_workspace_bytes);
 }
+
+DIRACFLOW_END_OF_FILE
+#endif

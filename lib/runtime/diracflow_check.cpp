@@ -1,4 +1,7 @@
 // Checks a plan once, so that the frame path needs no checks.
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow_format_tracker.hpp"
 #include "diracflow_stage_check.hpp"
 
@@ -166,3 +169,6 @@ diracflow_status check_core(const void* plan, size_t plan_bytes) {
 }
 
 } // namespace diracflow::format
+
+DIRACFLOW_END_OF_FILE
+#endif

@@ -1,5 +1,8 @@
 // CRC-32 as in zlib. A microcontroller takes four bits at a time, for a table of 64 bytes. A 64-bit
 // machine, whose plans can be large, takes eight bytes at a time.
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow_bits.hpp"
 #include "diracflow_format.hpp"
 
@@ -51,3 +54,6 @@ uint32_t checksum(const unsigned char* bytes, size_t count) {
 }
 
 } // namespace diracflow::format
+
+DIRACFLOW_END_OF_FILE
+#endif

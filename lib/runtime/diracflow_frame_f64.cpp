@@ -1,3 +1,6 @@
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow_frame.hpp"
 
 using namespace diracflow;
@@ -21,3 +24,6 @@ diracflow_status diracflow_process_checked_f64(diracflow_filter* filter, const d
                                                diracflow_health* health) {
     return runtime::process_checked(filter, in, mask, flags, out, health);
 }
+
+DIRACFLOW_END_OF_FILE
+#endif

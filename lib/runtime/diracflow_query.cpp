@@ -1,4 +1,7 @@
 // What can be asked of a plan or a filter, whatever its precision.
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow_state.hpp"
 
 using namespace diracflow;
@@ -89,3 +92,6 @@ size_t diracflow_batch_workspace_bytes(const diracflow_filter* filter) {
                ? size_t{runtime::plan_of(*filter).scratch} * DIRACFLOW_ALIGNMENT
                : 0;
 }
+
+DIRACFLOW_END_OF_FILE
+#endif

@@ -1,3 +1,6 @@
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow_spectrum.hpp"
 
 diracflow_status diracflow_retune(diracflow_filter* filter, float gamma, float z) {
@@ -8,3 +11,6 @@ diracflow_status diracflow_coefficients(diracflow_filter* filter, const float* i
                                         float* coefficients, float* eigenvalues, size_t capacity) {
     return diracflow::runtime::coefficients(filter, in, coefficients, eigenvalues, capacity);
 }
+
+DIRACFLOW_END_OF_FILE
+#endif

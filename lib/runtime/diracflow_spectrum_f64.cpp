@@ -1,3 +1,6 @@
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow_spectrum.hpp"
 
 diracflow_status diracflow_retune_f64(diracflow_filter* filter, double gamma, double z) {
@@ -9,3 +12,6 @@ diracflow_status diracflow_coefficients_f64(diracflow_filter* filter, const doub
                                             size_t capacity) {
     return diracflow::runtime::coefficients(filter, in, coefficients, eigenvalues, capacity);
 }
+
+DIRACFLOW_END_OF_FILE
+#endif

@@ -1,3 +1,6 @@
+#include "diracflow_toolchain.hpp"
+#if DIRACFLOW_CAN_BUILD
+
 #include "diracflow.h"
 
 const char* diracflow_status_name(diracflow_status status) {
@@ -23,3 +26,6 @@ const char* diracflow_status_name(diracflow_status status) {
     static_assert(sizeof names / sizeof *names == DIRACFLOW_WRONG_CHANNELS + 1);
     return status >= 0 && status <= DIRACFLOW_WRONG_CHANNELS ? names[status] : "unknown";
 }
+
+DIRACFLOW_END_OF_FILE
+#endif
