@@ -10,8 +10,9 @@ namespace {
 
 // The textbook filter, in sigmas, for a signal whose `order`th difference has the variance
 // `process`. It restarts at an innovation of more than `gate` standard deviations.
-double kalman_squared_error(const arma::rowvec& readings, const arma::rowvec& truth,
-                            std::size_t order, double process, double gate) {
+template <std::size_t order>
+double kalman_squared_error(const arma::rowvec& readings, const arma::rowvec& truth, double process,
+                            double gate) {
     using Row = std::array<double, 3>;
     Row x{};
     std::array<Row, 3> p{};
@@ -55,12 +56,12 @@ double best_on_each_channel(const DrivenMesh& mesh, double gate) {
         const arma::rowvec readings = mesh.readings.row(k).tail(half) / mesh.sigmas(k);
         const arma::rowvec truth = mesh.truth.row(k).tail(half) / mesh.sigmas(k);
         double least = HUGE_VAL;
-        for (std::size_t order = 1; order <= 3; ++order) {
-            for (int half_octaves = -20; half_octaves <= 10; ++half_octaves) {
-                const double process = std::exp2(half_octaves * static_cast<double>(order));
-                least =
-                    std::min(least, kalman_squared_error(readings, truth, order, process, gate));
-            }
+        for (int half_octaves = -20; half_octaves <= 10; ++half_octaves) {
+            const double process = std::exp2(half_octaves);
+            least =
+                std::min({least, kalman_squared_error<1>(readings, truth, process, gate),
+                          kalman_squared_error<2>(readings, truth, std::pow(process, 2), gate),
+                          kalman_squared_error<3>(readings, truth, std::pow(process, 3), gate)});
         }
         sum += least;
     }
