@@ -1,7 +1,7 @@
 #include "cli/worst_frame_text.hpp"
 
+#include "design/worst_frame.hpp"
 #include "plan/plan_image.hpp"
-#include "plan/worst_frame.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>

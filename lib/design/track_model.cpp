@@ -50,6 +50,7 @@ public:
         tracker_.rate = static_cast<float>(model_.rate);
         tracker_.change = allocate_scratch(header_, tracker_.length);
         tracker_.previous = allocate_scratch(header_, tracker_.length);
+        tracker_.modal_correction = allocate_scratch(header_, tracker_.length);
         if (!model_.modes.empty()) {
             add_modes();
         }
@@ -72,7 +73,6 @@ private:
         tracker_.mode_change = allocate_scratch(header_, tracker_.modes);
         tracker_.mode_state = allocate_scratch(header_, std::size_t{format::highest_order} *
                                                             format::padded(tracker_.modes));
-        tracker_.modal_correction = allocate_scratch(header_, tracker_.length);
 
         format::Stage analysis{};
         analysis.kind = format::transposed;

@@ -18,11 +18,14 @@
 #define DIRACFLOW_MEMCPY memcpy
 #endif
 
-// For code off the path of a plain frame: one copy, and on a microcontroller optimized for size.
+// COMPACT is for code off the path of a plain frame: one copy, and on a microcontroller optimized
+// for size. SHALLOW is inlined on a host alone, to spare a microcontroller's stack.
 #if defined(__GNUC__) && UINTPTR_MAX <= UINT32_MAX
 #define DIRACFLOW_COMPACT __attribute__((noinline, cold))
+#define DIRACFLOW_SHALLOW DIRACFLOW_NOINLINE
 #else
 #define DIRACFLOW_COMPACT DIRACFLOW_NOINLINE
+#define DIRACFLOW_SHALLOW DIRACFLOW_INLINE
 #endif
 
 namespace diracflow::runtime {

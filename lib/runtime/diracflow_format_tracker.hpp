@@ -44,10 +44,10 @@ struct Tracker {
     Program synthesis; // modal_correction = B mode_state; with a rest, modal_change = B mode_change
 
     // Written in each frame.
-    Slot change;           // `length` samples: the signal minus `previous`
+    Slot change;           // `length` samples: the signal minus `previous`, and later its estimate
     Slot mode_change;      // `modes`
     Slot modal_change;     // `length`, with a rest
-    Slot modal_correction; // `length`
+    Slot modal_correction; // `length`; stays 0 if there are no modes
 
     // Kept between frames. A state is the correction (estimate minus measurement), then the slope
     // and the curvature as forward differences, each as a vector of its own.

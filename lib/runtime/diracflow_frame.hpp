@@ -202,18 +202,24 @@ DIRACFLOW_COMPACT diracflow_status process_checked(diracflow_filter* filter, con
     return status;
 }
 
+// Not inlined on a microcontroller, so that its stack is free again for process_checked.
+template <class Sample>
+DIRACFLOW_SHALLOW diracflow_status finish_plain_frame(State<Sample> state, Sample* out) {
+    state.run(state.main());
+    if (state.store(out)) {
+        return DIRACFLOW_OK;
+    }
+    fill_nan(out, state.plan().outputs);
+    return DIRACFLOW_OVERFLOW;
+}
+
 // A complete frame of a plan without extras goes straight through the kernel.
 template <class Sample>
 DIRACFLOW_INLINE diracflow_status process(diracflow_filter* filter, const Sample* in, Sample* out) {
     if (readiness<Sample>(filter) == DIRACFLOW_OK && in != nullptr && out != nullptr) {
         const State<Sample> state(*filter);
         if (state.extras() == nullptr && state.load(in)) {
-            state.run(state.main());
-            if (state.store(out)) {
-                return DIRACFLOW_OK;
-            }
-            fill_nan(out, state.plan().outputs);
-            return DIRACFLOW_OVERFLOW;
+            return finish_plain_frame(state, out);
         }
     }
     return process_checked<Sample>(filter, in, nullptr, 0, out, nullptr);

@@ -111,9 +111,15 @@ public:
 
     bool load(const Sample* frame) const {
         scratch()[format::one] = 1;
-        return kernel().load(plan().input, frame, scratch());
+        return load(plan().input, frame);
     }
-    bool store(Sample* frame) const { return kernel().store(plan().output, scratch(), frame); }
+    bool store(Sample* frame) const { return store(plan().output, frame); }
+    bool load(const format::Layout& layout, const Sample* values) const {
+        return kernel().load(layout, values, scratch());
+    }
+    bool store(const format::Layout& layout, Sample* values) const {
+        return kernel().store(layout, scratch(), values);
+    }
     void run(format::Program program) const {
         kernel().run({plan(), scratch(), retuned()}, program);
     }

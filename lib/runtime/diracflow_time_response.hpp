@@ -22,14 +22,24 @@ struct ResponseState {
     Sample* memory; // the age, then the excess
 };
 
+// target = base + factor * addend
+template <class Sample>
+DIRACFLOW_NOINLINE void add_scaled(Sample* target, const Sample* base, Sample factor,
+                                   const Sample* addend, uint32_t count) {
+    for (uint32_t k = 0; k < count; ++k) {
+        target[k] = base[k] + factor * addend[k];
+    }
+}
+
 // Each step in time is this, and then coast or update.
 template <class Sample>
 DIRACFLOW_INLINE void predict(const format::TimeResponse& response,
                               const ResponseState<Sample>& state) {
-    Sample* lower = state.states;
-    for (uint32_t j = 1; j < response.order; ++j, lower += state.stride) {
-        for (uint32_t k = 0; k < state.count; ++k) {
-            lower[k] += lower[state.stride + k];
+    Sample* const slopes = state.states + state.stride;
+    for (uint32_t k = 0; response.order > 1 && k < state.count; ++k) {
+        state.states[k] += slopes[k];
+        if (response.order > 2) {
+            slopes[k] += slopes[state.stride + k];
         }
     }
 }
@@ -67,14 +77,19 @@ update(const format::TimeResponse& response, const format::GainRow* rows,
             fill_bits<Sample>(state.states + j * state.stride, state.count, 0);
         }
         state.memory[0] = 1;
-        state.memory[1] = 0;
+        // A head start for the CUSUM, so that a lag that comes back is found sooner.
+        state.memory[1] = Sample(response.limit);
         return nullptr;
     }
     for (uint32_t k = 0; k < state.count; ++k) {
-        for (uint32_t j = 1; j < response.order; ++j) {
-            state.states[j * state.stride + k] += Sample(row->gains[j]) * innovations[k];
+        const Sample innovation = innovations[k];
+        state.states[k] = (Sample(row->gains[0]) - 1) * innovation;
+        if (response.order > 1) {
+            state.states[state.stride + k] += Sample(row->gains[1]) * innovation;
         }
-        innovations[k] *= Sample(row->gains[0]) - 1;
+        if (response.order > 2) {
+            state.states[2 * state.stride + k] += Sample(row->gains[2]) * innovation;
+        }
     }
     state.memory[0] = row != steady ? age + 1 : age;
     state.memory[1] = larger(excess, Sample(0));

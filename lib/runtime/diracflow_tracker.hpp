@@ -14,28 +14,33 @@ public:
 
     // Corrects the signal in the scratch. False, and nothing changed, if it has overflowed.
     DIRACFLOW_COMPACT bool track() const {
-        Sample* change = at(tracker_.change);
-        Sample* previous = at(tracker_.previous);
-        for (const format::Run& run : tracker_.signal.runs) {
-            for (uint32_t k = 0; k < run.count; ++k) {
-                if (!is_number(at(run.slot) + k)) {
-                    return false;
-                }
-                *change++ = at(run.slot)[k] - *previous++;
-            }
+        const uint32_t length = tracker_.length;
+        Sample* const change = at(tracker_.change);
+        Sample* const previous = at(tracker_.previous);
+        if (!state_.store(tracker_.signal, change)) {
+            return false;
+        }
+        for (uint32_t k = 0; k < length; ++k) {
+            const Sample value = change[k];
+            change[k] = value - previous[k];
+            previous[k] = value;
         }
         state_.run(tracker_.analysis);
         for (uint32_t mode = 0; mode < tracker_.modes; ++mode) {
             step(mode, at(tracker_.mode_change) + mode);
         }
         state_.run(tracker_.synthesis);
+        const Sample* correction = at(tracker_.modal_correction);
         if (has_rest()) {
-            for (uint32_t k = 0; tracker_.modes != 0 && k < tracker_.length; ++k) {
-                at(tracker_.change)[k] -= at(tracker_.modal_change)[k];
+            if (tracker_.modes != 0) {
+                add_scaled(change, change, Sample(-1), at(tracker_.modal_change), length);
             }
-            step(tracker_.modes, at(tracker_.change));
+            step(tracker_.modes, change);
+            add_scaled(change, at(tracker_.rest_state), Sample(1), correction, length);
+            correction = change;
         }
-        correct();
+        add_scaled(change, previous, Sample(1), correction, length);
+        state_.load(tracker_.signal, change);
         state_.word(tracked_word) = 1;
         return true;
     }
@@ -72,18 +77,6 @@ private:
                format::array_at<format::GainRow>(plan, tracker_.rows) + response.first_row, state,
                changes,
                rest ? format::array_at<Sample>(plan, tracker_.rest_weights) : at(format::one));
-    }
-
-    DIRACFLOW_INLINE void correct() const {
-        uint32_t index = 0;
-        for (const format::Run& run : tracker_.signal.runs) {
-            for (uint32_t k = 0; k < run.count; ++k, ++index) {
-                Sample& value = at(run.slot)[k];
-                at(tracker_.previous)[index] = value;
-                value += (tracker_.modes != 0 ? at(tracker_.modal_correction)[index] : 0) +
-                         (has_rest() ? at(tracker_.rest_state)[index] : 0);
-            }
-        }
     }
 
     State<Sample> state_;

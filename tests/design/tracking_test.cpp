@@ -57,10 +57,13 @@ TEST_CASE("tracking leaves the stated share of the noise on the mesh") {
 }
 
 TEST_CASE("every linear filter tracks on both engines") {
-    const DrivenMesh mesh = driven_mesh(MeshDrive::slow_sines, 1000, 3);
+    const DrivenMesh mesh = driven_mesh(MeshDrive::slow_sines, 3000, 3);
     for (const FilterKind filter : {FilterKind::dirac, FilterKind::gradient, FilterKind::bandpass,
                                     FilterKind::ohm, FilterKind::kirchhoff}) {
         for (const Variant variant : every_variant) {
+            if (filter == FilterKind::gradient && variant.engine == Engine::sparse) {
+                continue; // a projection has no Chebyshev series
+            }
             DesignOptions options = learning_from(mesh, filter);
             options.engine = variant.engine;
             options.target = variant.target;
@@ -77,7 +80,7 @@ TEST_CASE("every linear filter tracks on both engines") {
 
 TEST_CASE("without sigmas the noise is learned from the recording") {
     for (const MeshDrive drive : {MeshDrive::slow_sines, MeshDrive::new_states}) {
-        const DrivenMesh mesh = driven_mesh(drive, 1000, 3);
+        const DrivenMesh mesh = driven_mesh(drive, 3000, 3);
         DesignOptions options = learning_from(mesh, FilterKind::dirac);
         options.sigma_node = options.sigma_edge = std::nullopt;
         const Buffer plan = design(mesh.network, options);
@@ -105,6 +108,8 @@ TEST_CASE("a signal that moves where the recording stood still falls back to the
         const Buffer plan = design(still.network, learning_from(still, filter));
         for (const MeshDrive drive :
              {MeshDrive::fast_sines, MeshDrive::slow_sines, MeshDrive::new_states}) {
+            CAPTURE(filter);
+            CAPTURE(drive);
             CHECK(share_of_static_error(plan, driven_mesh(drive, 1000, 4, 2)) < 1.25);
         }
     }

@@ -1,9 +1,9 @@
 // The runtime's bounds on time and stack, and what it asks of a toolchain.
 #include "codegen/c_sources.hpp"
 #include "codegen/source_files.hpp"
+#include "design/worst_frame.hpp"
 #include "harness/cross_build.hpp"
 #include "harness/workloads.hpp"
-#include "plan/worst_frame.hpp"
 #include "support/drives.hpp"
 
 #include <doctest/doctest.h>

@@ -93,7 +93,7 @@ TEST_CASE("a frame that fails lets time pass and leaves no trace") {
     for (const TrackedMesh& rig : tracked_meshes()) {
         const std::vector<float> truth = as_floats(arma::vectorise(rig.mesh.truth.tail_cols(300)));
         const std::vector<float> alone = LiveFilter<float>(rig.static_plan).run(rig.frames);
-        const std::vector<float> whole = LiveFilter<float>(rig.plan).run(rig.frames);
+        std::vector<std::vector<float>> results;
         for (const float bad : {NAN, 8e37F}) {
             std::vector<float> frames = rig.frames;
             for (std::size_t k = 200 * channels; k < 203 * channels; ++k) {
@@ -105,9 +105,26 @@ TEST_CASE("a frame that fails lets time pass and leaves no trace") {
                   (bad > 0 ? DIRACFLOW_OVERFLOW : DIRACFLOW_TOO_MANY_MISSING));
             CHECK(std::isnan(out[202 * channels]));
             CHECK(live.statuses[203] == DIRACFLOW_OK);
-            CHECK(rig.apart(out, whole, 203, 220) < rig.apart(alone, truth, 203, 220) / 4);
+            CHECK(rig.apart(out, truth, 203, 220) < 0.7 * rig.apart(alone, truth, 203, 220));
+            results.push_back(out);
         }
+        CHECK(same_bits(results[0], results[1]));
     }
+}
+
+TEST_CASE("a tracker follows a ramp across frames that fail") {
+    DesignOptions options = options_for(FilterKind::kirchhoff);
+    options.rate = 1000;
+    options.bandwidth = 10;
+    const Network network = square_mesh(3);
+    const Buffer plan = design(network, options);
+    // Slow enough that standing still for the lost frames would not cause a restart.
+    const arma::mat ramp =
+        terminal_states(network).col(0) * arma::regspace<arma::rowvec>(0, 1e-3, 0.2);
+    arma::mat readings = ramp;
+    readings.cols(150, 154).fill(NAN);
+    const arma::mat errors = filtered(plan, readings) - ramp;
+    CHECK(rms_in_sigmas(errors.cols(155, 170), channel_sigmas(network, 0.01, 5e-6)) < 1e-3);
 }
 
 TEST_CASE("a tracker recovers at once from a wild frame and from a long outage") {

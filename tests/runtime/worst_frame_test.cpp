@@ -1,7 +1,7 @@
 #include "live_filter.hpp"
 
+#include "design/worst_frame.hpp"
 #include "plan/plan_image.hpp"
-#include "plan/worst_frame.hpp"
 #include "runtime/diracflow_state.hpp"
 
 namespace diracflow::test {

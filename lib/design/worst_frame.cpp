@@ -1,7 +1,8 @@
 // Follows runtime/diracflow_frame.hpp and diracflow_dropouts.hpp with every loop at its longest.
 // The instruction counts are a Cortex-M4F's under GCC at -O2, rounded up.
-#include "plan/worst_frame.hpp"
+#include "design/worst_frame.hpp"
 
+#include "design/cost_model.hpp"
 #include "plan/plan_image.hpp"
 #include "runtime/diracflow_dropouts.hpp"
 
@@ -21,43 +22,28 @@ struct Effort {
     }
 };
 
-double multiplications(const format::Header& header, const format::Stage& stage) {
-    const auto* starts = format::array_at<std::uint32_t>(header, stage.starts);
-    switch (stage.kind) {
-    case format::sparse:
-        return starts[stage.rows];
-    case format::chebyshev:
-        return 2.0 * stage.steps * (starts[stage.rows] + 3.0 * stage.rows);
-    case format::panels:
-    case format::scatter:
-        return 1.0 * starts[format::padded(stage.rows) / format::block] * format::group *
-               format::block;
-    case format::dense:
-    case format::transposed:
-        return 1.0 * stage.rows * stage.columns * (stage.target[1] != 0 ? 2 : 1);
-    default:
-        return 0;
-    }
-}
+constexpr Machine counted_core{Target::cortex_m4f, Precision::f32};
+constexpr double call_overhead = 150; // instructions, of any frame
+// For the cost model's error, which is within a fifth.
+constexpr double cost_margin = 1.25;
 
-// Instructions for each stage, row and multiplication.
-struct StageRates {
-    double stage;
-    double row;
-    double multiplication;
-};
-constexpr StageRates fastest_stages{40, 7, 2};
-constexpr StageRates slowest_stages{120, 18, 5};
-
-double program_instructions(const format::Header& header, format::Program program,
-                            StageRates rates) {
-    const auto* stages = format::array_at<format::Stage>(header, header.stages) + program.first;
-    double sum = 0;
+double program_instructions(const format::Header& header, format::Program program) {
+    std::vector<StageSize> sizes;
     for (std::uint32_t k = 0; k < program.count; ++k) {
-        sum += rates.stage + rates.row * stages[k].rows +
-               rates.multiplication * multiplications(header, stages[k]);
+        StageSize size{format::array_at<format::Stage>(header, header.stages)[program.first + k]};
+        format::Stage& stage = size.stage;
+        const auto* starts = format::array_at<std::uint32_t>(header, stage.starts);
+        if (stage.kind == format::sparse || stage.kind == format::chebyshev) {
+            size.entries = starts[stage.rows];
+        } else if (stage.kind == format::panels || stage.kind == format::scatter) {
+            // A host's layout, which a microcontroller runs as a dense strip.
+            stage.columns = starts[format::padded(stage.rows) / format::block] * format::group;
+            stage.rows = format::block;
+            stage.kind = format::dense;
+        }
+        sizes.push_back(size);
     }
-    return sum;
+    return program_cost(sizes, counted_core);
 }
 
 // Dropouts::estimate, with no inverse kept.
@@ -71,7 +57,7 @@ Effort estimate_effort(double inputs, double left_out, bool with_redundancy) {
     const double refinements = runtime::most_corrections + 1;
     const double measuring = columns * (150 + 5 * inputs + 40 * k) + (columns - k) * 30 * inputs;
     const double sweeping = k * (100 + 50 * k + 16 * k * k);
-    const double refining = refinements * k * (200 + 60 * k) + 25 * inputs;
+    const double refining = refinements * k * (130 + 50 * k) + 25 * inputs;
     return {columns + refinements, loading + measuring + sweeping + refining};
 }
 
@@ -103,13 +89,13 @@ WorstFrame worst_frame(const Buffer& plan, FrameCall call) {
         effort += estimate_effort(inputs, most, false);
     }
 
-    // A run of main takes no more than a pass. The rest is counted at its slowest, against a pass
-    // at its fastest. Extras take one more pass at most, for the tracker's tail runs again.
-    const double pass = 60 + 4.0 * (header.inputs + header.outputs) +
-                        program_instructions(header, header.main, fastest_stages);
+    // A run of main takes no more than a pass. Extras take one more pass at most, for the tracker's
+    // tail runs again.
+    const double pass = call_overhead +
+                        copying_cost(std::size_t{header.inputs} + header.outputs, counted_core) +
+                        program_instructions(header, header.main);
     const double rest =
-        effort.other +
-        effort.runs * (80 + program_instructions(header, header.misfit, slowest_stages));
+        cost_margin * (effort.other + effort.runs * program_instructions(header, header.misfit));
     const double passes = effort.runs + rest / pass + (format::has_extras(header) ? 1 : 0);
     return {static_cast<std::size_t>(effort.runs), static_cast<std::size_t>(std::ceil(passes))};
 }
