@@ -179,16 +179,6 @@ std::string name_section(const std::vector<std::string>& outputs,
     return section;
 }
 
-std::string name_section(const std::vector<std::string>& outputs,
-                         const std::vector<std::size_t>& inputs) {
-    std::vector<std::string> names;
-    names.reserve(inputs.size());
-    for (const std::size_t output : inputs) {
-        names.push_back(outputs[output]);
-    }
-    return name_section(outputs, names);
-}
-
 Buffer strip(const Buffer& plan, bool keep_names) {
     checked_info(plan);
     const format::Header& header = header_of(plan);

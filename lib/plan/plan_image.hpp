@@ -57,8 +57,5 @@ Buffer with_sections(const Buffer& plan, std::string_view names, std::string_vie
 // The section of names. The two lists may differ in any way.
 std::string name_section(const std::vector<std::string>& outputs,
                          const std::vector<std::string>& inputs);
-// The same, for inputs that are the given outputs.
-std::string name_section(const std::vector<std::string>& outputs,
-                         const std::vector<std::size_t>& inputs);
 
 } // namespace diracflow

@@ -10,10 +10,11 @@ namespace diracflow {
 namespace {
 
 // Noise of up to 100 sigma on every input, which obeys no law and so exercises every mode.
-std::vector<double> test_frame(const std::vector<Sensor>& sensors, Random& random) {
+std::vector<double> test_frame(const Description& description, Random& random) {
     std::vector<double> frame;
-    frame.reserve(sensors.size());
-    for (const Sensor& sensor : sensors) {
+    frame.reserve(description.inputs.size());
+    for (std::size_t k = 0; k < description.inputs.size(); ++k) {
+        const Sensor& sensor = description.options.sensors[k];
         const double scale = sensor.sigma > 0 ? 100 * sensor.sigma : 1;
         frame.push_back((scale * random.uniform(-1, 1) - sensor.offset) / sensor.gain);
     }
@@ -52,7 +53,7 @@ TestVector test_vector(const Buffer& plan, const Description& description) {
     runner.use_kernel(DIRACFLOW_KERNEL_PLAIN);
     Random random(1);
     TestVector test;
-    test.input = test_frame(description.options.sensors, random);
+    test.input = test_frame(description, random);
     test.output = test_result(runner, test.input);
     const double nudge = runner.info().sample_bytes == sizeof(float) ? 0x1p-20 : 0x1p-49;
     test.tolerance = least_tolerances(test, description, nudge);

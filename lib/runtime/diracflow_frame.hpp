@@ -99,24 +99,20 @@ DIRACFLOW_COMPACT diracflow_status init(diracflow_filter* filter, const void* pl
     return DIRACFLOW_OK;
 }
 
-// Drops the frame's suspect and, under DIRACFLOW_DROP_ALL_SUSPECTS, each next one that the rest
-// shows. A suspect without which the state would be undetermined stays in.
+// Drops `suspect` and, under DIRACFLOW_DROP_ALL_SUSPECTS, each next one that the rest shows. One
+// without which the state would be undetermined stays in.
 template <class Sample>
 DIRACFLOW_INLINE bool drop_suspects(State<Sample> state, Dropouts<Sample>& dropouts,
-                                    const Sample* in, uint32_t flags, diracflow_health& health) {
-    diracflow_health rest = health;
-    while (dropouts.has_room()) {
-        dropouts.add(static_cast<uint32_t>(rest.suspect));
+                                    const Sample* in, uint32_t flags, int32_t suspect) {
+    while (suspect >= 0 && dropouts.has_room()) {
+        dropouts.add(static_cast<uint32_t>(suspect));
         const bool more =
             flags == DIRACFLOW_DROP_ALL_SUSPECTS && dropouts.count() < state.plan().max_dropouts;
         if (!dropouts.estimate(in, more)) {
             dropouts.remove_last();
             return dropouts.estimate(in, false);
         }
-        ++health.dropped;
-        if (!more || !assess(state, dropouts.redundancy(), dropouts.count(), rest)) {
-            break;
-        }
+        suspect = more ? assess(state, dropouts.redundancy(), dropouts.count(), nullptr) : -1;
     }
     return true;
 }
@@ -138,9 +134,10 @@ DIRACFLOW_INLINE diracflow_status examine(State<Sample> state, const Sample* in,
         return DIRACFLOW_TOO_MANY_MISSING;
     }
     bool determined = dropouts.estimate(in, assessed);
-    if (determined && assessed && assess(state, dropouts.redundancy(), health.missing, health) &&
-        flags != 0) {
-        determined = drop_suspects(state, dropouts, in, flags, health);
+    if (determined && assessed) {
+        const int32_t suspect = assess(state, dropouts.redundancy(), health.missing, &health);
+        determined = flags == 0 || drop_suspects(state, dropouts, in, flags, suspect);
+        health.dropped = dropouts.count() - health.missing;
     }
     return determined ? DIRACFLOW_OK : DIRACFLOW_UNDETERMINED;
 }

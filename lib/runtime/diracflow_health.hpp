@@ -10,11 +10,11 @@ namespace diracflow::runtime {
 // second largest square must be below this share of the largest for the suspect to be identified.
 inline constexpr float tie_ratio = 0.999F;
 
-// Fills in chi2, dof and suspect, for a frame with `left_out` readings missing or dropped. Returns
-// whether there is a suspect that can be told from every other sensor.
+// For a frame with `left_out` readings missing or dropped. Fills in chi2, dof and suspect, unless
+// `health` is null. Returns the suspect if it can be told from every other sensor, else -1.
 template <class Sample>
-DIRACFLOW_COMPACT bool assess(State<Sample> state, const Sample* redundancy, uint32_t left_out,
-                              diracflow_health& health) {
+DIRACFLOW_COMPACT int32_t assess(State<Sample> state, const Sample* redundancy, uint32_t left_out,
+                                 diracflow_health* health) {
     const format::Header& plan = state.plan();
     Sample chi2 = 0;
     Sample peak = 1;
@@ -25,8 +25,6 @@ DIRACFLOW_COMPACT bool assess(State<Sample> state, const Sample* redundancy, uin
             peak = larger(peak, magnitude(residual));
         }
     }
-    health.dof = plan.dof > left_out ? static_cast<int32_t>(plan.dof - left_out) : 0;
-    health.chi2 = health.dof > 0 ? static_cast<float>(chi2) : 0;
     // Scores are r^2 / (1 - Hkk), over peak^2 so that a gross error cannot overflow them. A
     // critical measurement, whose 1 - Hkk is 0 but for rounding, has none.
     const Sample shrink = 1 / peak;
@@ -46,11 +44,17 @@ DIRACFLOW_COMPACT bool assess(State<Sample> state, const Sample* redundancy, uin
             }
         }
     }
+    const uint32_t dof = plan.dof > left_out ? plan.dof - left_out : 0;
     const bool inconsistent =
-        health.chi2 > format::array_at<float>(plan, plan.chi2_limits)[left_out] ||
+        chi2 > Sample(format::array_at<float>(plan, plan.chi2_limits)[left_out]) ||
         first > Sample(plan.outlier_limit) * shrink * shrink;
-    health.suspect = health.dof > 0 && inconsistent ? worst : -1;
-    return health.suspect >= 0 && second < first * Sample(tie_ratio);
+    const int32_t suspect = dof != 0 && inconsistent ? worst : -1;
+    if (health != nullptr) {
+        health->dof = static_cast<int32_t>(dof);
+        health->chi2 = dof != 0 ? static_cast<float>(chi2) : 0;
+        health->suspect = suspect;
+    }
+    return second < first * Sample(tie_ratio) ? suspect : -1;
 }
 
 } // namespace diracflow::runtime

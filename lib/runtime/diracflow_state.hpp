@@ -124,8 +124,9 @@ public:
         kernel().run({plan(), scratch(), retuned()}, program);
     }
     DIRACFLOW_COMPACT void run_with_residual() const {
-        run(main());
-        run(plan().misfit);
+        const Context<Sample> context{plan(), scratch(), retuned()};
+        kernel().run(context, main());
+        kernel().run(context, plan().misfit);
     }
 
 private:

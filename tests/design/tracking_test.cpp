@@ -43,7 +43,7 @@ TEST_CASE("tracking leaves the stated share of the noise on the mesh") {
     const Buffer slow_plan = design(slow.network, learning_from(slow, FilterKind::kirchhoff));
     for (const Row& row : {Row{MeshDrive::fast_sines, 0.125, 0.11, 0.17},
                            {MeshDrive::slow_sines, 0.085, 0.055, 0.055},
-                           {MeshDrive::steps, 0.085, 0.05, 0.1},
+                           {MeshDrive::steps, 0.085, 0.056, 0.1},
                            {MeshDrive::new_states, 0.165, 0.155, 0.155}}) {
         const DrivenMesh mesh = driven_mesh(row.drive);
         for (const FilterKind filter : {FilterKind::ohm, FilterKind::kirchhoff}) {
@@ -242,14 +242,11 @@ TEST_CASE("on the substation's 50 Hz currents tracking does no harm and a moving
         }
         return rms_in_sigmas(errors, sigmas);
     };
-    MESSAGE("static ", error(alone), ", tracked ", error(tracked), ", averaged ", error(averaged));
-    CHECK(error(tracked) < error(alone));
-    CHECK(error(averaged) > 1.2 * error(alone));
+    CHECK(error(tracked) < 0.8 * error(alone));
+    CHECK(error(averaged) > 4 * error(alone));
     // Through the fault, which the recording did not hold, it stays within the noise.
     const arma::mat change = tracked.cols(576, 1279) - alone.cols(576, 1279);
-    MESSAGE("fault ", rms_in_sigmas(change, sigmas), " ",
-            arma::abs(change.each_col() / sigmas).max());
-    CHECK(rms_in_sigmas(change, sigmas) < 0.7);
+    CHECK(rms_in_sigmas(change, sigmas) < 0.4);
 }
 
 TEST_CASE("design and inspect say what tracking leaves") {

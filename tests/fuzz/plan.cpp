@@ -2,7 +2,9 @@
 #include "targets.hpp"
 
 #include "base/random.hpp"
-#include "runtime/diracflow_format.hpp"
+#include "design/track_description.hpp"
+#include "design/worst_frame.hpp"
+#include "runtime/diracflow_format_tracker.hpp"
 
 #include <diracflow/design/plan.hpp>
 
@@ -65,7 +67,12 @@ void run_frames(const Calls<Sample>& calls, diracflow_filter& filter,
                                      frames.data() + (k + 1) * info.inputs);
         std::vector<Sample> out(info.outputs);
         diracflow_health health{};
-        calls.process(&filter, in.data(), nullptr, DIRACFLOW_DROP_SUSPECT, out.data(), &health);
+        calls.process(&filter, in.data(), nullptr, DIRACFLOW_DROP_ALL_SUSPECTS, out.data(),
+                      &health);
+        for (std::uint32_t j = 0; j < health.dropped; ++j) {
+            require(static_cast<std::uint32_t>(diracflow_dropped_input(&filter, j)) < info.inputs,
+                    "what is dropped is an input");
+        }
         require(health.suspect >= -1 && health.suspect < static_cast<std::int64_t>(info.inputs),
                 "a suspect is an input");
     }
@@ -125,13 +132,14 @@ void plan(std::string_view bytes) {
     }
     const Buffer whole(image.get(), bytes.size());
     strip(whole, true);
-    describe(whole);
+    worst_frame(whole);
+    describe_tracking(whole, describe(whole));
 }
 
 } // namespace diracflow::fuzz
 
 // Inserting a byte into a plan shifts every array, which the check refuses at once. So for plans,
-// mutations keep the size, and most change one field of the header or of a stage.
+// mutations keep the size, and most change one field of the header, the tracker or a stage.
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
                                                std::size_t most, unsigned seed) {
     using namespace diracflow;
@@ -142,10 +150,13 @@ extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t s
         return LLVMFuzzerMutate(data, size, most);
     }
     const std::size_t stage_words = std::size_t{header.stage_count} * sizeof(format::Stage) / 4;
-    const std::size_t choices[] = {random.below(sizeof header / 4),
-                                   header.stages / 4 + random.below(stage_words + 1),
-                                   random.below(size / 4)};
-    std::uint8_t* const field = data + 4 * (choices[random.below(3)] % (size / 4));
+    format::Extension extension{};
+    std::memcpy(&extension, data + sizeof header, std::min(size - sizeof header, sizeof extension));
+    const std::size_t choices[] = {
+        random.below((sizeof header + sizeof extension) / 4),
+        extension.tracker / 4 + random.below(sizeof(format::Tracker) / 4),
+        header.stages / 4 + random.below(stage_words + 1), random.below(size / 4)};
+    std::uint8_t* const field = data + 4 * (choices[random.below(std::size(choices))] % (size / 4));
     std::uint32_t word = 0;
     std::memcpy(&word, field, sizeof word);
     const auto step = static_cast<std::uint32_t>(1U << random.below(9));

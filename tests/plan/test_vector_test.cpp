@@ -50,3 +50,17 @@ TEST_CASE("a test vector fails when one resistor is a thousandth out") {
     Runner runner(other);
     CHECK(outputs_out_of_tolerance(runner, test_vector(plan, describe(plan))) > 0);
 }
+
+TEST_CASE("a test vector has no reading for a known value and holds for a plan that tracks") {
+    DesignOptions options;
+    options.filter = FilterKind::ohm;
+    options.sensors = {{"v(n0)", 0.01}, {"v(n1)", 0.01}, {"v(n2)", 0.01}, {"v(n3)", 0.01}};
+    options.sensors[2].value = 1.5;
+    options.rate = 1000;
+    options.bandwidth = 10;
+    const Buffer plan = design(test::square_mesh(2), options);
+    const TestVector vector = test_vector(plan, describe(plan));
+    CHECK(vector.input.size() == 3);
+    Runner runner(plan);
+    CHECK(outputs_out_of_tolerance(runner, vector) == 0);
+}
