@@ -217,7 +217,7 @@ void build_folded(SpectralModel& model, StageBuilder& builder, bool sketch) {
         if (!problem.fully_wired()) {
             return map_stages(builder, sketch ? nullptr : &model.sensed(), wiring.size(), values);
         }
-        const View cells = half_basis_run(model, builder, values, sketch);
+        View cells = half_basis_run(model, builder, values, sketch);
         // That basis serves dropouts alone: it is no program for spectral coefficients.
         builder.header.sectors[0] = builder.header.sectors[1] = {};
         return cells;
