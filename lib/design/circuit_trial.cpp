@@ -22,16 +22,24 @@ constexpr double tolerated_at_largest = 0.25;
 constexpr double least_tried_pivot = 1e-4;
 constexpr std::size_t most_tried_missing = 4;
 
-// A sensor's sigma. Without one: the standard error, or the sigma of its kind if that is more.
-Numbers output_units(const Wiring& wiring, const Numbers& variances) {
+// The standard error, or a sensor's sigma if that is more. An output with no sensor takes the sigma
+// of its kind. If no sensor is of that kind, it takes the usual standard error of the kind, or
+// where known values make that 0, a sigma that puts those values at full scale.
+Numbers output_units(const Wiring& wiring, const Numbers& variances, const Numbers& at_rest) {
     std::array<Numbers, 3> by_degree;
-    for (const std::size_t channel : wiring.outputs) {
-        by_degree[wiring.degree(channel)].push_back(variances[channel]);
+    std::array<double, 3> largest{};
+    for (std::size_t channel = 0; channel < variances.size(); ++channel) {
+        if (const std::size_t degree = wiring.degree(channel); std::isfinite(variances[channel])) {
+            by_degree[degree].push_back(variances[channel]);
+            largest[degree] = std::max(largest[degree], std::abs(at_rest[channel]));
+        }
     }
     std::array<double, 3> floors{};
     for (std::size_t degree = 0; degree < 3; ++degree) {
         const double typical = median_sigma(wiring, degree);
-        floors[degree] = typical > 0 ? typical : std::sqrt(median_of(by_degree[degree]));
+        floors[degree] = typical > 0 ? typical
+                                     : std::max(std::sqrt(median_of(by_degree[degree])),
+                                                largest[degree] / full_scale);
     }
     Numbers units(wiring.channel_count(), HUGE_VAL);
     for (std::size_t k = 0; k < wiring.size(); ++k) {
@@ -122,8 +130,8 @@ std::vector<std::size_t> least_redundant(const Numbers& redundancies, std::size_
 
 CircuitTrial::CircuitTrial(const Problem& problem, const Estimator& estimator)
     : problem_(problem), estimator_(estimator),
-      at_rest_(estimator.fit(Numbers(problem.wiring.size(), 0)).inputs),
-      units_(output_units(problem.wiring, estimator.variances())) {
+      at_rest_(estimator.fit(Numbers(problem.wiring.size(), 0))),
+      units_(output_units(problem.wiring, estimator.variances(), at_rest_.channels)) {
     for (int frame = 0; frame < 5; ++frame) {
         complete_.push_back(complete_frame(frame % 2 == 1, frame == 0 ? 0 : full_scale));
     }
@@ -148,7 +156,7 @@ CircuitTrial::Frame CircuitTrial::complete_frame(bool common_mode, double size) 
     const Wiring& wiring = problem_.wiring;
     Numbers values = lawful_values(wiring, estimator_, random_, common_mode, size);
     for (std::size_t k = 0; k < values.size(); ++k) {
-        values[k] += at_rest_[k] + wiring.unit(k) * random_.normal();
+        values[k] += at_rest_.inputs[k] + wiring.unit(k) * random_.normal();
     }
     const Fit fit = estimator_.fit(values);
     return {size, problem_.readings(values), picked(fit.channels, wiring.outputs), units_,

@@ -35,7 +35,7 @@ private:
     const Problem& problem_;
     const Estimator& estimator_;
     Random random_{5};
-    Numbers at_rest_; // the values that the inputs have when nothing drives the network
+    Fit at_rest_; // what offsets and known values give by themselves
     Numbers units_;
     std::vector<Frame> noise_; // for the linear part alone
     std::vector<Frame> complete_;

@@ -138,6 +138,7 @@ TEST_CASE("exact values may repeat what is known but may not contradict it") {
     CHECK(relative_error(run({cells(1) + 0.1}).head(8), cells) < 1e-6);
     CHECK(run.health.chi2 == doctest::Approx(100).epsilon(1e-3));
     CHECK(run.health.dof == 1);
+    CHECK(describe(run.plan).warnings.empty());
     for (const Sensor& wrong : {known_value("v(right)", 1), known_value("j(left)", 1e-3)}) {
         options.sensors.back() = wrong;
         CHECK(contains(refusal([&] { design(network, options); }), "contradicts"));

@@ -4,6 +4,7 @@
 #include "io/limits.hpp"
 #include "io/tables/cells.hpp"
 #include "io/tables/header.hpp"
+#include "io/tables/numbers.hpp"
 #include "io/tables/table.hpp"
 #include "io/tables/table_writer.hpp"
 #include "network/channels.hpp"
@@ -38,7 +39,7 @@ std::vector<TableColumn> sensor_columns() {
             {"offset", TableColumn::number, false},
             {"value", TableColumn::number, false},
             {"delay", TableColumn::number, false},
-            {"gain_tolerance", TableColumn::number, false},
+            {"gain_tolerance", TableColumn::text, false},
             {"offset_tolerance", TableColumn::number, false},
             {"sigma_error", TableColumn::number, false},
             {"gain_error", TableColumn::number, false},
@@ -49,6 +50,21 @@ std::vector<TableColumn> sensor_columns() {
 std::string sensed_channel(const std::string& text, const ChannelParser& parser) {
     const std::string key = channel_key(text);
     return parser.parse(key.size() == text.size() ? text : key).name;
+}
+
+// As 0.01 or 1%.
+std::optional<double> stated_share(std::string_view cell, const Place& place) {
+    if (cell.empty()) {
+        return std::nullopt;
+    }
+    const bool percent = ends_with(cell, "%");
+    double share = 0;
+    if (!NumberReader(';').read_quantity(trim(cell.substr(0, cell.size() - (percent ? 1 : 0))), 0,
+                                         share) ||
+        !std::isfinite(share)) {
+        place.fail("gain_tolerance: " + excerpt(cell) + " is no share: write it as 0.01 or 1%");
+    }
+    return percent ? share / 100 : share;
 }
 
 void check_sensor_row(const Sensor& sensor, const TableRow& row, const Place& place) {
@@ -83,7 +99,7 @@ Sensor sensor_of_row(const TableRow& row, const ChannelParser& parser, const Pla
     sensor.offset = number(sensor_column::offset).value_or(0);
     sensor.value = number(sensor_column::value);
     sensor.delay = number(sensor_column::delay).value_or(0);
-    sensor.gain_tolerance = number(sensor_column::gain_tolerance);
+    sensor.gain_tolerance = stated_share(row.text[sensor_column::gain_tolerance], place);
     sensor.offset_tolerance = number(sensor_column::offset_tolerance);
     check_sensor_row(sensor, row, place);
     return sensor;

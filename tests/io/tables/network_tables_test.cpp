@@ -206,6 +206,9 @@ TEST_CASE("written sensors read back with every column") {
     for (std::size_t k = 0; k < 3; ++k) {
         CHECK(fields(again[k]) == fields(sensors[k]));
     }
+    CHECK(io::parse_sensors("channel;gain_tolerance\nv(a);0,5 %\n", "s.csv", square_with_diagonal(),
+                            log.warn)[0]
+              .gain_tolerance == 0.005);
     CHECK(io::write_sensors({{"v(a)", 0.5}}) == "channel,sigma,gain,offset\nv(a),0.5,1,0\n");
 }
 
