@@ -2,6 +2,7 @@
 #include "cli/commands.hpp"
 #include "cli/plan_summary.hpp"
 #include "cli/track_arguments.hpp"
+#include "cli/worst_frame_text.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"
 #include "spectral/filters.hpp"
@@ -42,7 +43,7 @@ void add_channels(const Description& description, nlohmann::ordered_json& json) 
     json["standard_errors"] = description.standard_errors;
 }
 
-std::string inspection_json(const Description& description,
+std::string inspection_json(const Buffer& plan, const Description& description,
                             const std::optional<Tracking>& tracking) {
     const DesignOptions& options = description.options;
     nlohmann::ordered_json json;
@@ -71,6 +72,7 @@ std::string inspection_json(const Description& description,
     json["plan_bytes"] = description.plan_bytes;
     json["firmware_bytes"] = description.firmware_bytes;
     json["workspace_bytes"] = description.workspace_bytes;
+    json["worst_frame_passes"] = worst_frame_json(plan);
     json["noise_left"] = description.noise_left;
     json["rounding_error"] = description.rounding_error;
     json["approximation_bound"] = description.approximation_bound;
@@ -145,10 +147,10 @@ std::string channel_table(const Description& description, const std::optional<Tr
     return text;
 }
 
-std::string inspection_text(const Description& description,
+std::string inspection_text(const Buffer& plan, const Description& description,
                             const std::optional<Tracking>& tracking) {
     std::string text = plan_summary(description, true) + tracking_summary(tracking) +
-                       "\nwhy        " + description.engine_reason + "\n";
+                       "\nwhy        " + description.engine_reason + "\n" + worst_frame_text(plan);
     if (description.retunable) {
         text += "retune     gamma and z can be changed at run time\n";
     }
@@ -163,8 +165,8 @@ int run_inspect(const InspectArguments& arguments) {
     const io::Place place{arguments.plan};
     const Description description = place.blame([&] { return describe(plan); });
     const auto tracking = place.blame([&] { return describe_tracking(plan, description); });
-    io::write_file("-", arguments.json ? inspection_json(description, tracking)
-                                       : inspection_text(description, tracking));
+    io::write_file("-", arguments.json ? inspection_json(plan, description, tracking)
+                                       : inspection_text(plan, description, tracking));
     return 0;
 }
 
