@@ -50,7 +50,7 @@ for target in "${targets[@]}"; do
         rm -rf "$corpus"
     fi
     mkdir -p "$corpus"
-    DIRACFLOW_FUZZ=$target "$build/fuzz" "${budget[@]}" -timeout=30 -len_control=20 \
+    DIRACFLOW_FUZZ=$target "$build/fuzz" "${budget[@]}" -timeout=30 -len_control=20 -print_funcs=0 \
         -artifact_prefix="$build/$target-" "$corpus" "$seeds" >"$build/$target.log" 2>&1 || {
         tail -n 80 "$build/$target.log"
         exit 1

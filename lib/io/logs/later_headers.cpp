@@ -139,22 +139,23 @@ bool FrameParser::is_numbered_header() const {
            (!shared.empty() && state_->numbers.has_mark() && titles[0].size() > 1);
 }
 
-// The header after part of a frame, from a device that was reset, or a live one without its front.
+// The header after noise or part of a frame, from a device that was reset, or without its front.
 bool FrameParser::is_spoiled_header() const {
     const std::string_view text = trim(row_.text);
     const std::string_view header = trim(layout_.header_row);
-    if (header.empty() || text == header) {
+    if (header.empty() || text == header || !(ends_with(text, header) || ends_with(header, text))) {
         return false;
     }
-    // Whole names before or missing from its front make it another header.
-    if (ends_with(text, header)) {
-        const std::string_view front = text.substr(0, text.size() - header.size());
-        const bool has_name = ends_with(front, std::string(1, layout_.header.separator)) &&
-                              kind_of(Cells(front, layout_.header.separator)[0]) == CellKind::text;
-        return !has_name && (layout_.lenient || has_digit(front));
+    const std::string_view front =
+        text.substr(0, text.size() - std::min(text.size(), header.size()));
+    // A whole name more or fewer makes it another header.
+    const Cells before(front, layout_.header.separator);
+    if ((before.size() > 1 && kind_of(before[0]) == CellKind::text) ||
+        (cells_.size() < layout_.header.titles.size() && cells_.size() >= layout_.least_cells)) {
+        return false;
     }
-    return layout_.lenient && ends_with(header, text) &&
-           !(cells_.size() < layout_.header.titles.size() && cells_.size() >= layout_.least_cells);
+    const Header names = layout_.matcher.match(text);
+    return has_digit(front) || names.found == 0 || !is_own_header(names, layout_);
 }
 
 // A header at the top of a page goes on with the same run.
