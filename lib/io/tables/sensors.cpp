@@ -48,8 +48,15 @@ std::vector<TableColumn> sensor_columns() {
 
 // Simulators' spellings, such as V1#branch, are taken too.
 std::string sensed_channel(const std::string& text, const ChannelParser& parser) {
-    const std::string key = channel_key(text);
-    return parser.parse(key.size() == text.size() ? text : key).name;
+    try {
+        return parser.parse(text).name;
+    } catch (const Error& as_written) {
+        try {
+            return parser.parse(channel_key(text)).name;
+        } catch (const Error&) {
+            throw Error(as_written.what());
+        }
+    }
 }
 
 // As 0.01 or 1%.

@@ -192,7 +192,7 @@ TEST_CASE("a sensor that cannot be meant is refused with what to write") {
 
 TEST_CASE("written sensors read back with every column") {
     const std::vector<Sensor> sensors{{"v(a,b)", 0.1, "=x", -2, 1.0 / 3, {}, -1e-4, 0.02, 0},
-                                      {"-i(a>b)", 0},
+                                      {"v(b)-v(a)", 0},
                                       {"j(a)", 0, "", 1, 0, 0.0}};
     const std::string text = io::write_sensors(sensors, {{0.01, NAN, 0.5}});
     WarningLog log;
