@@ -199,15 +199,17 @@ DIRACFLOW_COMPACT diracflow_status process_checked(diracflow_filter* filter, con
     return status;
 }
 
+template <class Sample>
+DIRACFLOW_INLINE diracflow_status overflowed(State<Sample> state, Sample* out) {
+    fill_nan(out, state.plan().outputs);
+    return DIRACFLOW_OVERFLOW;
+}
+
 // Not inlined on a microcontroller, so that its stack is free again for process_checked.
 template <class Sample>
 DIRACFLOW_SHALLOW diracflow_status finish_plain_frame(State<Sample> state, Sample* out) {
     state.run(state.main());
-    if (state.store(out)) {
-        return DIRACFLOW_OK;
-    }
-    fill_nan(out, state.plan().outputs);
-    return DIRACFLOW_OVERFLOW;
+    return state.store(out) ? diracflow_status{DIRACFLOW_OK} : overflowed(state, out);
 }
 
 // A complete frame of a plan without extras goes straight through the kernel.
@@ -215,6 +217,10 @@ template <class Sample>
 DIRACFLOW_INLINE diracflow_status process(diracflow_filter* filter, const Sample* in, Sample* out) {
     if (readiness<Sample>(filter) == DIRACFLOW_OK && in != nullptr && out != nullptr) {
         const State<Sample> state(*filter);
+        bool finite = false;
+        if (sizeof(void*) > 4 && state.extras() == nullptr && state.filter(in, out, finite)) {
+            return finite ? diracflow_status{DIRACFLOW_OK} : overflowed(state, out);
+        }
         if (state.extras() == nullptr && state.load(in)) {
             return finish_plain_frame(state, out);
         }

@@ -20,6 +20,10 @@ struct FrameKernel {
     bool (*load)(const format::Layout& layout, const Sample* frame, Sample* scratch);
     bool (*store)(const format::Layout& layout, const Sample* scratch, Sample* frame);
     void (*run)(const Context<Sample>& context, format::Program program);
+    // All three in one call; null on a microcontroller. Returns false, with `out` untouched, if a
+    // reading is not a number.
+    bool (*filter)(const Context<Sample>& context, format::Program program, const Sample* in,
+                   Sample* out, bool& finite) = nullptr;
 };
 
 template <class Sample>
@@ -122,6 +126,10 @@ public:
     }
     void run(format::Program program) const {
         kernel().run({plan(), scratch(), retuned()}, program);
+    }
+    bool filter(const Sample* in, Sample* out, bool& finite) const {
+        return kernel().filter != nullptr &&
+               kernel().filter({plan(), scratch(), retuned()}, main(), in, out, finite);
     }
     DIRACFLOW_COMPACT void run_with_residual() const {
         const Context<Sample> context{plan(), scratch(), retuned()};
