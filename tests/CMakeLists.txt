@@ -41,5 +41,6 @@ add_subdirectory(tracking_bench)
 
 # These build their own programs, which a sanitizer in this build would not see.
 if(NOT DIRACFLOW_SANITIZED)
+    add_subdirectory(docs)
     add_subdirectory(firmware)
 endif()
