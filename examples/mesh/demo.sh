@@ -1,5 +1,6 @@
 #!/bin/sh
-# Cleans up noisy readings of an 8x8 resistor mesh. ngspice supplies the true signal.
+# Takes a resistor mesh, as it would be built, from a raw log to a calibrated filter. Then runs the
+# Dirac filter on a triangle complex. Every figure is computed in the run.
 # usage: demo.sh DIRACFLOW FOLDER
 set -eu
 
@@ -14,79 +15,158 @@ for program in "$1" ngspice; do
     fi
 done
 export LC_ALL=C
-typed=$1
 folder=$2
-diracflow=$(realpath "$(command -v "$typed")")
+here=$(realpath "$(dirname "$0")")
+program=$(realpath "$(command -v "$1")")
 mkdir -p "$folder"
-cp "$(dirname "$0")/mesh.cir" "$folder/mesh.cir"
+cp "$here/mesh.cir" "$folder/mesh.cir"
 cd "$folder"
 
 # Runs a step, and shows what it said only if it fails.
 quietly() {
-    "$@" >step.log 2>&1 || { cat step.log >&2; exit 1; }
+    "$@" 2>step.log || { cat step.log >&2; exit 1; }
 }
+diracflow() { quietly "$program" "$@"; }
 
-# cell FILE ROW COLUMN: one value from a table with a header.
-cell() {
-    awk -F, -v row="$2" -v name="$3" '
-        NR == 1 { for (k = 1; k <= NF; k++) if ($k == name) column = k }
-        NR == row + 1 { print $column; exit }' "$1"
-}
-
-echo "1. ngspice simulates an 8x8 mesh of resistors, driven at its corners: 64 voltages, 112 currents."
-vectors=$(awk '/^R/ { print "v(" $2 ")\nv(" $3 ")\n@" $1 "[i]" }' mesh.cir | sort -u | tr '\n' ' ')
-cat >bench.cir <<END
-The mesh for half a second, sampled at 1 kHz
-$(sed '1d; /^\.end/d' mesh.cir)
+# spice NETLIST SECONDS TABLE: every voltage and current, at 1 kHz.
+spice() {
+    vectors=$(awk '/^R/ { print "v(" $2 ")\nv(" $3 ")\n@" $1 "[i]" }' "$1" | sort -u | tr '\n' ' ')
+    cat >bench.cir <<END
+$(sed '/^\.end/d' "$1")
 .options savecurrents interp
 .control
 set wr_singlescale wr_vecnames numdgt=12
-tran 1m 500m
-wrdata ngspice.txt $vectors
+tran 1m $2
+wrdata $3 $vectors
 quit
 .endc
 .end
 END
-rm -f ngspice.txt
-quietly ngspice -n -b bench.cir
+    rm -f "$3"
+    quietly ngspice -n -b bench.cir >/dev/null
+}
 
-echo "2. Every sensor gets noise: 10 mV on a voltage, 5 uA on a current."
-set -- --sigma-node 10m --sigma-edge 5u
-quietly "$diracflow" simulate mesh.cir "$@" --from ngspice.txt -o noisy.csv --truth truth.csv
+# rows TABLE FIRST LAST: the header, and those frames.
+rows() { sed -n "1p; $(($2 + 1)),$(($3 + 1))p" "$1"; }
 
-echo "3. diracflow designs two plans from the netlist, and filters the readings with each."
-for filter in ohm kirchhoff; do
-    quietly "$diracflow" design mesh.cir "$@" --filter $filter -o $filter.plan
-    quietly "$diracflow" filter $filter.plan noisy.csv -o $filter.csv
-    "$diracflow" score $filter.plan noisy.csv --truth truth.csv >$filter.score
-done
+# record RIG OPTION...: the sensors read RIG.txt. Two seconds are to learn from, and the third is
+# to score on.
+record() {
+    rig=$1
+    shift
+    diracflow simulate mesh.cir "$@" --from "$rig.txt" -o all.csv --truth true.csv \
+        --sensors-out "$rig.true.csv"
+    rows all.csv 1 2000 >"$rig.learn.csv"
+    rows all.csv 2001 3000 >"$rig.csv"
+    rows true.csv 2001 3000 >"$rig.truth.csv"
+}
 
-# readings CHANNEL SCALE UNIT
-readings() {
-    printf '\n   %-16s%10s%10s%10s%10s\n' "$1, $3" noisy ohm kirchhoff truth
-    for row in 100 200 300 400 500; do
-        for table in noisy ohm kirchhoff truth; do
-            cell $table.csv $row "$1"
-        done | awk -v row=$row -v scale="$2" '
-            NR == 1 { printf "   frame %-10d", row } { printf "%10.1f", $1 * scale } END { print "" }'
+# error RIG TABLE [AWK OPTION...]
+error() {
+    rig=$1 table=$2
+    shift 2
+    awk -F, "$@" -f "$here/error.awk" "$rig.true.csv" "$rig.truth.csv" "$table"
+}
+
+# column NAME RIG CORRECTION NETWORK OPTION...: the errors under one state of knowledge.
+column() {
+    name=$1 rig=$2 correction=$3
+    shift 3
+    error "$rig" "$rig.csv" -v correct="$correction"
+    error "$rig" "$rig.csv" -v correct="$correction" -v track=1
+    diracflow design "$@" --filter ohm -o "$name.ohm.plan"
+    diracflow design "$@" --filter kirchhoff -o "$name.kirchhoff.plan"
+    diracflow design "$@" --track "$rig.learn.csv" -o "$name.tracked.plan"
+    for plan in "$name.ohm" "$name.kirchhoff" "$name.tracked"; do
+        diracflow filter "$plan.plan" "$rig.csv" -o "$plan.csv"
+        error "$rig" "$plan.csv"
     done
 }
-readings 'v(d4)' 1e3 mV
-readings 'i(Rd4e4)' 1e6 uA
 
-printf '\n   %-11s%14s%14s%12s%15s\n' filter 'error before' 'error after' 'share left' 'time a frame'
-for filter in ohm kirchhoff; do
-    awk -F, -v filter=$filter 'NR == 2 {
-        printf "   %-11s%8.2f sigma%8.2f sigma%12.2f%12d ns\n", filter, $2, $3, $4, $5 }' $filter.score
-done
+cat <<END
+1. A real board, simulated. ngspice drives an 8x8 mesh at its corners: 64 voltages, 112 currents.
+   Its resistors are up to 5% off the netlist. Its sensors have offsets, 1% gain errors and unequal
+   noise. diracflow gets only the netlist, two seconds of log, and a short log with the supply off.
+END
+awk -f "$here/as_built.awk" mesh.cir >built.cir
+spice built.cir 3 built.txt
+spice mesh.cir 3 ideal.txt
+nominal="--sigma-node 10m --sigma-edge 5u"
+real="$nominal --offset-spread 2 --gain-spread 0.01 --sigma-spread 2"
+# shellcheck disable=SC2086
+{
+    record built $real
+    record ideal $nominal
+    diracflow simulate built.cir $real --amplitude 0 --frames 500 --seed 2 -o zero.csv
+}
 
-quietly "$diracflow" report kirchhoff.plan noisy.csv --truth truth.csv --units V,A -o report.html
 cat <<END
 
-4. The pictures are in $folder/report.html
+   $ diracflow calibrate mesh.cir log.csv --fit all --zero zero.csv -o fitted.cir --sensors-out sensors.csv
+   $ diracflow design fitted.cir --sensors sensors.csv --track log.csv -o mesh.plan
 
-To do the same with your own netlist and log, give your sensors' noise:
+END
+diracflow calibrate mesh.cir built.learn.csv --fit all --zero zero.csv -o fitted.cir \
+    --sensors-out sensors.csv
+# shellcheck disable=SC2086
+{
+    column guessed built "" mesh.cir $nominal >guessed.errors
+    column calibrated built sensors.csv fitted.cir --sensors sensors.csv >calibrated.errors
+    column ideal ideal "" mesh.cir $nominal >ideal.errors
+}
+printf '%s\n' "the readings" "a tracker on each channel, tuned on the truth" \
+    "design --filter ohm" "design --filter kirchhoff" "design --track, with kirchhoff" |
+    paste - guessed.errors calibrated.errors ideal.errors | awk -F'\t' '
+        BEGIN {
+            row = "   %-46s%14s%12s%13s\n"
+            printf row, "error in the next second, in sigmas of noise", "uncalibrated", "calibrated", "ideal parts"
+        }
+        { printf row, $1, $2, $3, $4 }'
+diracflow score calibrated.tracked.plan built.csv --truth built.truth.csv |
+    awk -F, 'NR == 2 { printf "\n   The calibrated, tracked filter takes %d ns a frame here.\n", $5 }'
 
-   $typed design board.cir --sigma-node 10m --sigma-edge 5u -o board.plan
-   $typed filter board.plan log.csv -o clean.csv
+cat <<END
+
+2. Later, at frame 601 of a log, a joint cracks and the resistor Rb1c1 rises by half.
+
+   $ diracflow check mesh.plan later.csv
+END
+awk '$1 == "Rb1c1" { $4 *= 1.5 } { print }' built.cir >cracked.cir
+spice cracked.cir 1 cracked.txt
+{ rows built.txt 1 600 && rows cracked.txt 601 1000 | sed 1d; } >later.txt
+# shellcheck disable=SC2086
+diracflow simulate mesh.cir $real --from later.txt --seed 3 -o later.csv --truth later.truth.csv
+# It exits 1 when the log contradicts the plan.
+"$program" check calibrated.tracked.plan later.csv >check.txt 2>&1 || [ $? -eq 1 ]
+sed 's/^/   /' check.txt
+
+cat <<END
+
+3. The Dirac filter, on a complex of 20 nodes grown at random (NGF). The signal is one mode on nodes
+   and edges, in noise of the same size. Each filter runs at its best gamma.
+
+END
+diracflow ngf --nodes 20 -o edges.csv --faces faces.csv
+set -- edges.csv --faces faces.csv --sector 1
+diracflow simulate "$@" --frames 1000 -o flows.csv --truth flows.truth.csv
+printf '   %-46s%14s\n' filter "share left"
+for z in 0 -0.95; do
+    options=$(diracflow tune "$@" flows.csv --truth flows.truth.csv --z $z)
+    # shellcheck disable=SC2086
+    diracflow design "$@" $options -o "dirac$z.plan"
+    diracflow score "dirac$z.plan" flows.csv --truth flows.truth.csv | awk -F, -v z=$z 'NR == 2 {
+        name = z == 0 ? "Hodge: nodes and edges apart" : "Dirac: nodes and edges coupled"
+        printf "   %-46s%14.2f\n", name ", z = " z, $4 }'
+done
+
+cp calibrated.tracked.plan mesh.plan
+cp dirac-0.95.plan dirac.plan
+diracflow report mesh.plan built.csv --truth built.truth.csv --units V,A -o mesh.html
+diracflow report mesh.plan later.csv --units V,A -o fault.html
+diracflow report dirac.plan flows.csv --truth flows.truth.csv -o dirac.html
+{ sed '/<\/body>/,$d' mesh.html && sed '1,/<body>/d' dirac.html; } >report.html
+cat <<END
+
+$folder/report.html pictures the mesh and the complex, and fault.html beside it the fault.
+To do this with your own board, follow docs/tutorial.md.
 END

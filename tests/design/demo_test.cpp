@@ -1,4 +1,4 @@
-// Runs the demo, and checks its results for frames from ngspice against a dense solve.
+// Runs the demo, and checks its figures: those for ideal parts against a dense solve.
 #include "io/logs/recording.hpp"
 #include "io/network_file.hpp"
 #include "support/sandbox.hpp"
@@ -28,10 +28,17 @@ arma::mat dense_mesh_model(const Network& mesh, bool kirchhoff) {
     return kirchhoff ? arma::mat(ohm * arma::null(outflows)) : ohm;
 }
 
-TEST_CASE("the demo matches dense weighted least squares on frames from ngspice") {
-    const Sandbox sandbox;
-    const std::string shown =
-        sandbox.ok("'" + source_path("examples/mesh/demo.sh") + "' diracflow 'the demo'");
+// The numbers that end the line on which the demo printed `label`.
+std::vector<double> figures_after(const std::string& shown, const std::string& label) {
+    const std::size_t start = shown.find(label);
+    REQUIRE(start != std::string::npos);
+    std::istringstream row(shown.substr(start + label.size(), shown.find('\n', start) - start));
+    return {std::istream_iterator<double>(row), {}};
+}
+
+enum DemoColumn { uncalibrated, calibrated, ideal };
+
+void check_ideal_parts(const Sandbox& sandbox, const std::string& shown) {
     const io::Warn no_warning = [](const std::string& message) { FAIL(message); };
     const Network mesh = io::read_network(source_path("examples/mesh/mesh.cir"), no_warning);
     REQUIRE(mesh.channel_count() == 176);
@@ -46,28 +53,41 @@ TEST_CASE("the demo matches dense weighted least squares on frames from ngspice"
         }
         return frames;
     };
-    const arma::mat truth = in_sigmas("ngspice.txt");
-    const arma::mat noisy = in_sigmas("noisy.csv");
-    REQUIRE(truth.n_cols >= 500);
+    const arma::mat truth = in_sigmas("ideal.truth.csv");
+    const arma::mat noisy = in_sigmas("ideal.csv");
+    REQUIRE(truth.n_cols == 1000);
+    CHECK(std::abs(figures_after(shown, "the readings").at(ideal) - 1) < 0.02);
 
     for (const std::string filter : {"ohm", "kirchhoff"}) {
         CAPTURE(filter);
         const arma::mat model = dense_mesh_model(mesh, filter != "ohm").eval().each_col() / sigma;
-        const arma::mat clean = in_sigmas(filter + ".csv");
+        const arma::mat clean = in_sigmas("ideal." + filter + ".csv");
         CHECK(arma::abs(model * arma::solve(model, truth) - truth).max() < 1e-3);
-        CHECK(arma::abs(model * arma::solve(model, noisy) - clean).max() < 0.02);
+        // docs/circuit-filters.md claims this.
+        CHECK(arma::abs(model * arma::solve(model, noisy) - clean).max() < 1e-4);
         const double left = arma::norm(clean - truth, "fro") / arma::norm(noisy - truth, "fro");
         CHECK(std::abs(left - (filter == "ohm" ? 0.60 : 0.15)) < 0.01);
-
-        // The row of the demo's table: before, after, the share left and the time.
-        std::istringstream row(shown.substr(shown.find("\n   " + filter + " ")));
-        std::string word;
-        std::array<double, 4> figures{};
-        row >> word >> figures[0] >> word >> figures[1] >> word >> figures[2] >> figures[3];
-        CHECK(std::abs(figures[0] - 1) < 0.02);
-        CHECK(std::abs(figures[2] - left) < 0.006);
-        CHECK(figures[3] > 0);
+        CHECK(std::abs(figures_after(shown, "--filter " + filter).at(ideal) - left) < 0.006);
     }
+}
+
+TEST_CASE("the demo matches dense least squares and its other figures are the README's") {
+    const Sandbox sandbox;
+    const std::string shown =
+        sandbox.ok("'" + source_path("examples/mesh/demo.sh") + "' diracflow 'the demo'");
+    INFO(shown);
+    check_ideal_parts(sandbox, shown);
+
+    const auto is_near = [&](const std::string& label, DemoColumn column, double claimed) {
+        return std::abs(figures_after(shown, label).at(column) / claimed - 1) < 0.1;
+    };
+    CHECK(is_near("the readings", uncalibrated, 2.4));
+    CHECK(is_near("tuned on the truth", calibrated, 0.5));
+    CHECK(is_near("--track, with kirchhoff", calibrated, 0.2));
+    CHECK(figures_after(shown, "filter takes").at(0) > 0);
+    CHECK(contains(shown, "resistor: the resistor Rb1c1"));
+    CHECK(contains(shown, "(frames 601 to 1000)"));
+    CHECK(figures_after(shown, "z = -0.95").at(0) < 0.85 * figures_after(shown, "z = 0").at(0));
     CHECK(contains(sandbox.read("the demo/report.html"), "Error after"));
 }
 
