@@ -17,9 +17,7 @@ constexpr std::size_t fewest_frames_for_sigmas = 10;
 constexpr double most_outlier_share = 0.05;
 // A recording at rest varies by no more than this many sigmas.
 constexpr double most_motion_at_rest = 3;
-// Gains are loose if the recording leaves more than this share of them to the tolerance, and
-// needless if without them the residuals grow by less than a tenth.
-constexpr double most_free_gain_share = 0.25;
+// Gains are needless if without them the residuals grow by less than a tenth.
 constexpr double needless_gain_misfit = 1.21;
 
 Wiring calibration_wiring(const Network& network, DesignOptions options,
@@ -203,6 +201,7 @@ private:
         result_.all = {seen_.values.n_cols, median_misfit(residuals(seen_, nominal())),
                        median_misfit(last_)};
         result_.outliers = fit_.outliers;
+        result_.signal_equations = fit_.signal_equations;
         assess_constants(result_, model_, seen_, fit_);
     }
 
@@ -327,12 +326,13 @@ Calibration calibrate(const Network& network, const DesignOptions& options,
                       const std::vector<NumberedFrame>& zero) {
     check_calibration(network, options, what);
     Calibration result = Calibrator(network, options, what, frames, zero).run();
-    // Gains that a plain drive leaves loose take up any small error that follows the signal, such
-    // as a converter's nonlinearity, and then multiply it under a larger drive. Resistances would
-    // do the same in their place.
-    if (!result.resistors.empty() || result.kept_nominal_values || is_bent(result) ||
-        !(what.offsets || what.sigmas) ||
-        result.free_gains <= most_free_gain_share * static_cast<double>(result.gains.size())) {
+    // Gains that are as many as their equations fit any error that follows the signal, such as a
+    // converter's nonlinearity, and would multiply it under a larger drive. Where resistances are
+    // fitted too, those would only take the gains' place.
+    const bool unconfirmed =
+        !result.gains.empty() && result.signal_equations <= result.gains.size();
+    if (!unconfirmed || !result.resistors.empty() || result.kept_nominal_values ||
+        is_bent(result) || !(what.offsets || what.sigmas)) {
         return result;
     }
     CalibrationOptions without = what;

@@ -3,9 +3,11 @@
 namespace diracflow {
 namespace {
 
-// A common gain is free if it keeps this share of its prior variance. The two kinds of sensor may
+// A mean gain is free if it keeps this share of its prior variance. The two kinds of sensor may
 // share one, and then each keeps its share of the sensors.
 constexpr double free_gain_variance = 0.15;
+// Likewise the ratio of the two kinds' gains, which the resistors' tolerance holds as well.
+constexpr double free_ratio_variance = 0.5;
 
 // A fit that takes a gain below this is silencing the sensor, and has lost its hold on it.
 constexpr double muted_gain = 0.1;
@@ -24,21 +26,32 @@ FittedValue fitted_value(const Unknown& unknown, const Observations& seen, doubl
                 (is_gain && change < muted_gain - 1)};
 }
 
-// The covariance is root root'.
-std::optional<double> free_common_gain(const CalibrationModel& model, const Observations& seen,
-                                       const arma::mat& root, const arma::vec& prior,
-                                       std::size_t degree) {
-    arma::vec chosen(prior.n_elem);
-    for (arma::uword k = 0; k < chosen.n_elem; ++k) {
+// The weights that give the mean gain of the sensors on potentials (0) or on flows (1).
+arma::vec mean_gain(const CalibrationModel& model, const Observations& seen, std::size_t degree) {
+    arma::vec weights(model.unknowns.size());
+    for (arma::uword k = 0; k < weights.n_elem; ++k) {
         const Unknown& unknown = model.unknowns[k];
-        chosen[k] =
+        weights[k] =
             unknown.kind == UnknownKind::gain && seen.degree(unknown.index) == degree ? 1 : 0;
     }
-    const double error = arma::norm(root.t() * chosen);
-    if (!(error * error > free_gain_variance * arma::dot(chosen, 1 / prior))) {
-        return std::nullopt;
-    }
-    return error / arma::accu(chosen);
+    return arma::normalise(weights, 1);
+}
+
+// The unknowns' covariance is root root'.
+void assess_common_gains(Calibration& result, const CalibrationModel& model,
+                         const Observations& seen, const arma::mat& root, const arma::vec& prior) {
+    const auto error_if_free = [&](const arma::vec& weights, double share) {
+        const double error = arma::norm(root.t() * weights);
+        return error * error > share * arma::dot(weights, weights / prior) ? std::optional(error)
+                                                                           : std::nullopt;
+    };
+    const arma::vec voltages = mean_gain(model, seen, 0);
+    const arma::vec currents = mean_gain(model, seen, 1);
+    const bool by_voltages = !seen.sensors_of_degree(0).empty();
+    result.free_common_gain = error_if_free(by_voltages ? voltages : currents, free_gain_variance);
+    result.free_current_scale = by_voltages && arma::any(currents) && !result.resistors.empty()
+                                    ? error_if_free(currents - voltages, free_ratio_variance)
+                                    : std::nullopt;
 }
 
 } // namespace
@@ -46,7 +59,7 @@ std::optional<double> free_common_gain(const CalibrationModel& model, const Obse
 void assess_constants(Calibration& result, const CalibrationModel& model, const Observations& seen,
                       const ConstantsFit& fit) {
     result.resistors = result.offsets = result.gains = result.sigmas = {};
-    result.fixed_resistances = result.free_offsets = result.free_gains = 0;
+    result.fixed_resistances = result.free_offsets = 0;
     for (arma::uword k = 0; k < model.free_sigmas.n_elem; ++k) {
         const std::size_t input = seen.inputs[model.free_sigmas[k]];
         const double sigma = result.sensors[input].sigma;
@@ -67,7 +80,7 @@ void assess_constants(Calibration& result, const CalibrationModel& model, const 
         FittedValue value =
             fitted_value(unknown, seen, fit.constants.values[k], errors[k], spreads[k]);
         const double variance_left = std::min(1.0, errors[k] * errors[k] * prior[k]);
-        value.determined = variance_left < 0.25;
+        value.determined = variance_left < 0.25 || unknown.precise;
         if (unknown.kind == UnknownKind::resistor) {
             result.resistors.push_back(value);
             result.fixed_resistances += 1 - variance_left;
@@ -76,12 +89,9 @@ void assess_constants(Calibration& result, const CalibrationModel& model, const 
             result.free_offsets += variance_left;
         } else {
             result.gains.push_back(value);
-            result.free_gains += variance_left;
         }
     }
-    for (const std::size_t degree : {0, 1}) {
-        result.free_common_gain.at(degree) = free_common_gain(model, seen, root, prior, degree);
-    }
+    assess_common_gains(result, model, seen, root, prior);
 }
 
 } // namespace diracflow

@@ -19,6 +19,8 @@ constexpr double longest_step = 0.5;
 constexpr double chance_of_outlier = 2.9e-7;
 // With more modes than this share of the frames, too little is left to hold only noise.
 constexpr double most_modes_for_noise = 0.6;
+// In a mode of this length, in sigmas, a gain error of 1% is three standard errors.
+constexpr double strong_mode = 300;
 
 arma::rowvec chi_square_limits(double probability, arma::rowvec dof) {
     std::map<double, double> limits;
@@ -54,6 +56,16 @@ public:
     }
 
     double misfit() const { return misfit_; }
+    std::size_t signal_equations() const {
+        arma::mat moving = fit_.fitted.each_col() - arma::median(fit_.fitted, 1);
+        moving.each_row() %= weights_.t();
+        moving.each_col() -= arma::mean(moving, 1);
+        const arma::uword strong = modes_.empty()
+                                       ? 0
+                                       : arma::accu(arma::sum(arma::square(moving * modes_), 0) >
+                                                    strong_mode * strong_mode);
+        return strong * sites_.model().estimator().residual_freedom();
+    }
     std::size_t outliers() const { return arma::accu(weights_ < 1); }
 
     // Returns the gradient.
@@ -233,8 +245,12 @@ ConstantsFit fit_constants(const CalibrationModel& model, const Observations& se
         fit.settled = !sigmas.far && descent.step(here, fit) && sigmas.settled;
         if (!sigmas.settled) {
             fit.constants.sigmas(model.free_sigmas) %= sigmas.factors;
-        } else if (fit.settled && !model.free_sigmas.empty()) {
-            fit.correlations = here.correlations();
+        }
+        if (fit.settled) {
+            fit.signal_equations = here.signal_equations();
+            // At their floor the sigmas match no noise.
+            const bool matched = !model.free_sigmas.empty() && here.misfit() > 0.5;
+            fit.correlations = matched ? here.correlations() : std::vector<Correlation>();
         }
     }
     return fit;

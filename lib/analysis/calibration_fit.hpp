@@ -27,6 +27,7 @@ struct ConstantsFit {
     arma::vec sigma_errors;
     std::vector<Correlation> correlations;
     std::size_t outliers = 0;
+    std::size_t signal_equations = 0;
 };
 
 // What the sigmas are matched to.

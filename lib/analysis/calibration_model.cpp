@@ -126,7 +126,8 @@ std::vector<Unknown> resistor_unknowns(const Network& network, const Calibration
         const Edge& edge = network.edges()[k];
         const double tolerance = edge.tolerance.value_or(what.tolerance);
         if (edge.weight != short_circuit && tolerance > 0) {
-            unknowns.push_back({UnknownKind::resistor, k, tolerance});
+            unknowns.push_back(
+                {UnknownKind::resistor, k, tolerance, false, tolerance < what.tolerance / 2});
         }
     }
     return unknowns;
@@ -150,7 +151,8 @@ CalibrationModel calibration_model(const Observations& seen, const CalibrationOp
         const double gain = sensor.gain_tolerance.value_or(what.gain_tolerance);
         const double offset = sensor.offset_tolerance.value_or(what.offset_tolerance_in_sigmas);
         if (what.gains && gain > 0) {
-            model.unknowns.push_back({UnknownKind::gain, row, gain});
+            model.unknowns.push_back(
+                {UnknownKind::gain, row, gain, false, gain < what.gain_tolerance / 2});
         }
         if (what.offsets && offset > 0) {
             model.unknowns.push_back({UnknownKind::offset, row, offset, !sensor.offset_tolerance});

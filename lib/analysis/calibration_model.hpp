@@ -5,7 +5,7 @@
 // A reading is the value that the sensor's stated gain and offset give.
 #pragma once
 
-#include "analysis/calibration.hpp"
+#include "analysis/calibration_types.hpp"
 #include "analysis/observations.hpp"
 
 namespace diracflow {
@@ -17,6 +17,7 @@ struct Unknown {
     arma::uword index = 0; // of the edge or the row
     double tolerance = 0;
     bool in_sigmas = false; // an offset's tolerance may be
+    bool precise = false;   // its own tolerance is under half the usual one
 };
 
 struct Constants {

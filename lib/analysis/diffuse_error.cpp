@@ -66,8 +66,7 @@ ExcessShares excess_shares(const SiteScores& scores, arma::mat residuals, const 
     arma::mat rates = rates_of_change(modes, scores.seen().numbers, frames);
     rates.each_row() -= arma::mean(rates);
     rates -= part_along(modes, rates);
-    rates = rates.empty() || arma::norm(rates, "fro") == 0 ? arma::mat(frames.n_elem, 0)
-                                                           : arma::orth(rates);
+    rates = orthonormal_basis(rates);
 
     const auto take = [&](const arma::mat& basis) {
         const arma::mat part = part_along(basis, residuals);

@@ -10,6 +10,8 @@ constexpr double chance_of_fault = 1e-3;
 // Beyond chance, a fault must account for this much chi-square a frame: an error of 0.22 sigma, or
 // noise of 1.16 sigma. A calibration on a few hundred frames leaves errors nearly that large.
 constexpr double least_gain_a_frame = 0.05;
+// It seldom leaves a gain this far out, which on a small signal may amount to no more than that.
+constexpr double large_gain_share = 0.015;
 // Within this chi-square of the best fault, a simpler one is preferred.
 constexpr double tie_margin = 3;
 // Within this, another is an alternative: its odds are better than 1 to 150.
@@ -132,6 +134,13 @@ Fault preferred(std::vector<Fault> faults) {
     return chosen;
 }
 
+bool is_worth_naming(const ShapeFit& fit, SiteKind kind, double limit) {
+    const double least = least_gain_a_frame * static_cast<double>(fit.frames);
+    const bool large_gain_error = kind == SiteKind::sensor && fit.shape == Shape::proportional &&
+                                  std::abs(fit.ratio) > large_gain_share;
+    return fit.gain > (large_gain_error ? std::max(limit, least) : limit + least);
+}
+
 // The best fault with those sites free, if any is beyond chance.
 std::optional<Fault> best_fault(const SiteScores& scores, const SiteList& free,
                                 const SiteList& kept) {
@@ -141,7 +150,7 @@ std::optional<Fault> best_fault(const SiteScores& scores, const SiteList& free,
     for (const arma::uword site : shortlist(scores, free, limit / 2, kept)) {
         const Series series = scores.series(site, free);
         for (const ShapeFit& fit : fit_shapes(series, shapes_at(scores, site))) {
-            if (fit.gain > limit + least_gain_a_frame * static_cast<double>(fit.frames)) {
+            if (is_worth_naming(fit, scores.sites().kind(site), limit)) {
                 // Frames before or after the series say nothing against it.
                 const std::size_t first = fit.spells.front().first;
                 const std::size_t end = fit.spells.back().end;

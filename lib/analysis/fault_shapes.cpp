@@ -12,7 +12,9 @@ constexpr int most_spell_rounds = 5;
 constexpr double parameter_cost = 16;
 // A quantity stands clear of its noise if its mean square is this many variances.
 constexpr double clear_of_noise = 4;
-// A shape that leaves more than this share of the error's energy does not describe it.
+// A shape does not describe an error if it leaves more than twice the noise, which a gain error
+// may scale too, and more than this share of the error's energy.
+constexpr double most_spread_of_shape = 4;
 constexpr double most_energy_left = 0.1;
 // The ratio of a short circuit, where the data put no bound on it.
 constexpr double shorted_ratio = 1e9;
@@ -224,7 +226,7 @@ ShapeFit fit_from(const Series& series, Shape shape, const Spell& start) {
     for (const Spell& spell : fit.spells) {
         fit.frames += spell.end - spell.first;
     }
-    const bool vague = shape != Shape::random && fit.spread > 2 &&
+    const bool vague = shape != Shape::random && fit.spread > most_spread_of_shape &&
                        fit.spread > most_energy_left * fit.mean_square / fit.size_variance;
     return fit.frames == 0 || vague ? ShapeFit{shape} : fit;
 }

@@ -91,7 +91,7 @@ struct FrameJudge::Parts {
         if (can_screen && dof == 0 && verdict.dof > 0 && health.missing == 0) {
             dof = verdict.dof;
             low_chi2 = chi_square_limit(surely_consistent, dof);
-            high_chi2 = chi_square_limit(surely_inconsistent, dof);
+            high_chi2 = wraps ? HUGE_VAL : chi_square_limit(surely_inconsistent, dof);
             low_score = chi_square_limit(surely_consistent / runner.info().inputs, 1);
         }
         return verdict;
@@ -120,6 +120,7 @@ struct FrameJudge::Parts {
     Runner runner;
     std::vector<double> frame;
     bool can_screen = false;
+    bool wraps = false; // an angle and its estimate may then be a turn apart
     std::tuple<ResidualScreen<float>, ResidualScreen<double>> screens;
     std::int32_t dof =
         0; // of a complete frame, once the runtime has told it; 0 turns the screen off
@@ -144,6 +145,7 @@ FrameJudge::FrameJudge(const Buffer& plan, const std::optional<Description>& des
     parts_->can_screen = places.size() == parts_->runner.info().inputs && wiring.has_sigmas &&
                          wiring.outputs.size() == parts_->runner.info().outputs &&
                          description->standard_errors.size() == wiring.outputs.size();
+    parts_->wraps = description->network.power_grid();
     if (parts_->can_screen) {
         std::get<0>(parts_->screens).set_up(*description, wiring, places);
         std::get<1>(parts_->screens).set_up(*description, wiring, places);

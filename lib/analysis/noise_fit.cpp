@@ -35,7 +35,7 @@ NoiseSample noise_sample(const ResidualModel& model, const Observations& seen, c
     const auto count = static_cast<double>(frames.n_elem);
     double share = 1;
     if (!modes.empty()) {
-        const arma::mat basis = arma::orth(modes);
+        const arma::mat basis = orthonormal_basis(modes);
         noise.residuals -= part_along(basis, noise.residuals.t()).t();
         share -= static_cast<double>(basis.n_cols) / count;
     }

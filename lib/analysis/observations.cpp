@@ -1,5 +1,7 @@
 #include "analysis/observations.hpp"
 
+#include "design/angles.hpp"
+
 #include <numeric>
 
 namespace diracflow {
@@ -8,6 +10,36 @@ namespace {
 // An exact value is given this share of the least sigma. It then weighs 10,000 times as much as
 // any sensor, and the normal equations lose only four digits.
 constexpr double exact_share_of_sigma = 0.01;
+// As in the runtime, a reading this large is an instrument's code for overload.
+constexpr double overload = 9e37;
+
+// Puts each angle of a grid on the turn that its plan would: see format::Angle. Returns whether
+// any moved.
+bool unwrap_angles(const AngleList& list, std::vector<double>& readings) {
+    const std::size_t count = list.angles.size();
+    const auto phase_of = [&](std::size_t k) {
+        const double reading = readings[list.angles[k].input];
+        return std::abs(reading) < overload
+                   ? (reading - list.scales[2 * k + 1]) / list.scales[2 * k]
+                   : arma::datum::nan;
+    };
+    std::vector<double> phases(count);
+    bool moved = false;
+    for (std::size_t k = 0; k < count; ++k) {
+        const std::size_t parent = list.angles[k].parent;
+        double reference = parent < k ? phases[parent] : parent == k ? arma::datum::nan : 0;
+        for (std::size_t next = k; std::isnan(reference) && next < count; ++next) {
+            reference = phase_of(next);
+        }
+        const double turns = std::round(phase_of(k) - reference);
+        phases[k] = std::isnan(turns) ? reference : phase_of(k) - turns;
+        if (std::abs(turns) > 0) {
+            readings[list.angles[k].input] -= turns * list.scales[2 * k];
+            moved = true;
+        }
+    }
+    return moved;
+}
 
 double typical_conductance_of(const Network& network) {
     std::vector<double> conductances;
@@ -42,14 +74,13 @@ void hold_exact_values(Observations& seen) {
     }
 }
 
-// As in the runtime, a reading of 9e37 or more is an instrument's code for overload.
 arma::rowvec logged_values(const Sensor& sensor, std::size_t input,
                            const std::vector<NumberedFrame>& frames) {
     arma::rowvec values(frames.size());
     for (std::size_t k = 0; k < frames.size(); ++k) {
         const double reading = frames[k].readings.at(input);
         values[k] =
-            std::abs(reading) < 9e37 ? sensor.gain * reading + sensor.offset : arma::datum::nan;
+            std::abs(reading) < overload ? sensor.gain * reading + sensor.offset : arma::datum::nan;
     }
     return values;
 }
@@ -73,8 +104,17 @@ Observations Observations::only_frames(const arma::uvec& frames) const {
 }
 
 Observations observe(const Network& network, FilterKind filter, const Wiring& wiring,
-                     const std::vector<NumberedFrame>& frames) {
-    const std::vector<Sensor> sensors = all_sensors(wiring);
+                     std::vector<NumberedFrame> frames) {
+    const AngleList angles = angle_list(network, wiring);
+    bool wrapped = false;
+    for (NumberedFrame& frame : frames) {
+        wrapped = unwrap_angles(angles, frame.readings) || wrapped;
+    }
+    std::vector<Sensor> sensors = all_sensors(wiring);
+    // A sensor that wraps at one turn has no gain error, and a fitted one would move its wrap.
+    for (std::size_t k = 0; k < angles.angles.size() && wrapped; ++k) {
+        sensors[angles.angles[k].input].gain_tolerance = 0;
+    }
     std::vector<std::size_t> channels = wiring.channels;
     channels.insert(channels.end(), wiring.known_channels.begin(), wiring.known_channels.end());
     std::vector<std::size_t> order(sensors.size());

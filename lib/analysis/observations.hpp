@@ -31,7 +31,7 @@ struct Observations {
 
 // `wiring` has sigmas. Throws Error if the frames hold no reading.
 Observations observe(const Network& network, FilterKind filter, const Wiring& wiring,
-                     const std::vector<NumberedFrame>& frames);
+                     std::vector<NumberedFrame> frames);
 
 // Gives each exact value a sigma that is small beside the sensors'.
 void hold_exact_values(Observations& seen);

@@ -118,6 +118,19 @@ Residuals ResidualModel::fit(arma::mat values) const {
     return result;
 }
 
+// arma::orth would form a square matrix with a row for every frame.
+arma::mat orthonormal_basis(const arma::mat& columns) {
+    constexpr double least_singular_share = 1e-10; // below this it is rounding
+    arma::mat left;
+    arma::vec singular_values;
+    arma::mat right;
+    if (columns.empty() || !arma::svd_econ(left, singular_values, right, columns, "left")) {
+        return arma::mat(columns.n_rows, 0);
+    }
+    return left.head_cols(
+        arma::accu(singular_values > least_singular_share * singular_values.max()));
+}
+
 // BLAS refuses a product with an empty factor.
 arma::mat part_along(const arma::mat& basis, const arma::mat& columns) {
     return basis.empty() ? arma::mat(arma::size(columns))

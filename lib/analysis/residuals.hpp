@@ -52,6 +52,9 @@ private:
     mutable Residuals of_identity_; // once there have been more frames than rows
 };
 
+// An orthonormal basis of the columns' span.
+arma::mat orthonormal_basis(const arma::mat& columns);
+
 // The projection of each column onto an orthonormal basis, which may be empty.
 arma::mat part_along(const arma::mat& basis, const arma::mat& columns);
 

@@ -30,8 +30,17 @@ std::string names_where(const std::vector<FittedValue>& values, const NameOf& na
     return list_text(names);
 }
 
-std::string undetermined(const std::vector<FittedValue>& values, const NameOf& name) {
-    return names_where(values, name, [](const FittedValue& each) { return !each.determined; });
+// The names after `prefix`, or if they are many, their number before `plural`.
+std::string undetermined(const std::vector<FittedValue>& values, const NameOf& name,
+                         const std::string& prefix, const std::string& plural) {
+    const auto is_free = [](const FittedValue& each) { return !each.determined; };
+    const auto count =
+        static_cast<std::size_t>(std::count_if(values.begin(), values.end(), is_free));
+    if (count == 0) {
+        return "";
+    }
+    return count > most_table_rows ? fmt::format("{} {}", count, plural)
+                                   : prefix + names_where(values, name, is_free);
 }
 
 std::string outside(const std::vector<FittedValue>& values, const NameOf& name) {
@@ -69,8 +78,8 @@ void tell_fit(const Calibration& result, std::uint64_t recorded) {
         say("the fitted values were no better there than the nominal ones, which therefore stay");
     }
     if (result.kept_nominal_gains) {
-        say("the gains stay nominal: this drive leaves them loose, and fits nearly as well "
-            "without. A larger and more varied one would fix them");
+        say("the gains stay nominal: the fit is nearly as good without them, and this drive is too "
+            "plain to confirm them. A larger and more varied one would");
     }
     if (result.kept_given_sigmas) {
         say("the fitted sigmas were no better there than those given, which therefore stay");
@@ -132,16 +141,15 @@ void tell_missing_references(const Calibration& result) {
                                     "{}): give --zero, a log with no drive",
                                     result.free_offsets, result.offsets.size()));
     }
-    const auto& [voltages, currents] = result.free_common_gain;
-    if (voltages || (currents && result.resistors.empty())) {
+    if (result.free_common_gain) {
         lines.push_back(fmt::format("a gain common to the sensors (+/- {:.2f}%): give one a "
                                     "gain_tolerance of 0, or add a known value",
-                                    100 * voltages.value_or(currents.value_or(0))));
+                                    100 * *result.free_common_gain));
     }
-    if (currents && !result.resistors.empty()) {
+    if (result.free_current_scale) {
         lines.push_back(fmt::format("a factor between currents and resistances (+/- {:.2f}%): name "
                                     "a precise resistor, as --tolerance NAME=0.1%",
-                                    100 * *currents));
+                                    100 * *result.free_current_scale));
     }
     if (!lines.empty()) {
         say("no such recording can determine:");
@@ -158,18 +166,12 @@ void tell_undetermined(const Calibration& result, const NameOf& resistor, const 
             result.fixed_resistances, result.resistors.size(),
             result.offsets.empty() && result.gains.empty() ? "" : " of resistance"));
     }
-    std::vector<std::string> parts;
-    for (const auto& [prefix, names] :
-         {std::pair("", undetermined(result.resistors, resistor)),
-          std::pair("the gain of ", undetermined(result.gains, sensor)),
-          std::pair("the sigma of ", undetermined(result.sigmas, sensor))}) {
-        if (!names.empty()) {
-            parts.push_back(prefix + names);
-        }
-    }
     std::string text;
-    for (const std::string& part : parts) {
-        text += (text.empty() ? "" : "; ") + part;
+    for (const std::string& part :
+         {undetermined(result.resistors, resistor, "", "resistors"),
+          undetermined(result.gains, sensor, "the gain of ", "gains"),
+          undetermined(result.sigmas, sensor, "the sigma of ", "sigmas")}) {
+        text += (text.empty() || part.empty() ? "" : "; ") + part;
     }
     if (!text.empty()) {
         say("not determined: " + text +

@@ -2,7 +2,6 @@
 
 #include "analysis/diagnosis.hpp"
 #include "base/text.hpp"
-#include "plan/runner.hpp"
 
 #include <fmt/core.h>
 
@@ -85,18 +84,6 @@ void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const War
             : "A plan that is not stripped would name the likely cause.";
     warn(fmt::format("the recording contradicts the model in {} of the {} checked. {}",
                      evidence.inconsistent(), frames_text(evidence.judged()), causes));
-}
-
-void warn_of_contradiction(const FrameSample& sample, const Buffer& plan, const PlanFacts& facts,
-                           const Warn& warn) {
-    Runner runner(plan);
-    Tally tally(facts.info.inputs);
-    for (const std::vector<double>& frame : sample.frames()) {
-        diracflow_health health{};
-        runner.process(frame, &health);
-        tally.evidence.add(++tally.frames, frame.data(), {health.chi2, health.dof, health.suspect});
-    }
-    warn_of_contradiction(tally, facts, warn);
 }
 
 } // namespace diracflow::io

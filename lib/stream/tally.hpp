@@ -3,7 +3,6 @@
 
 #include "analysis/evidence.hpp"
 #include "io/messages.hpp"
-#include "stream/frame_sample.hpp"
 #include "stream/plan_facts.hpp"
 
 #include <chrono>
@@ -13,8 +12,7 @@
 namespace diracflow::io {
 
 struct Tally {
-    explicit Tally(std::size_t inputs)
-        : missing(inputs), dropped(inputs), sample(inputs), evidence(inputs) {}
+    explicit Tally(std::size_t inputs) : missing(inputs), dropped(inputs), evidence(inputs) {}
 
     std::uint64_t frames = 0;
     std::uint64_t unreadable = 0;
@@ -22,7 +20,6 @@ struct Tally {
     // For each input, the frames that were estimated without it.
     std::vector<std::uint64_t> missing;
     std::vector<std::uint64_t> dropped;
-    FrameSample sample; // of the frames that have an estimate
 
     Evidence evidence; // under a plan that has laws to check
     // If set, it is told when an episode of inconsistent frames begins, at most every ten seconds.
@@ -52,8 +49,5 @@ void summarize(const Tally& tally, const PlanFacts& facts, const Warn& warn);
 
 // Warns, with the likely causes, if more frames were inconsistent than chance gives.
 void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const Warn& warn);
-// The same from a sample alone.
-void warn_of_contradiction(const FrameSample& sample, const Buffer& plan, const PlanFacts& facts,
-                           const Warn& warn);
 
 } // namespace diracflow::io

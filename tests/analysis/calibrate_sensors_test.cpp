@@ -147,7 +147,8 @@ TEST_CASE("calibrate: everything with no reference") {
         CHECK(result.correlations.empty());
         // One for each terminal.
         CHECK(result.free_offsets == doctest::Approx(4).epsilon(0.15).scale(0));
-        CHECK(result.free_common_gain[0].has_value());
+        CHECK(result.free_common_gain.has_value());
+        CHECK(result.free_current_scale.has_value());
     }
     MESSAGE("mean ", mean);
     CHECK(mean < 0.55);
@@ -166,7 +167,7 @@ TEST_CASE("calibrate: everything with a zero log and trusted terminals") {
         CHECK(result.sensors[0].gain == 1);
         CHECK(result.sensors[0].offset == 0);
         CHECK(result.free_offsets < 0.1);
-        CHECK_FALSE(result.free_common_gain[0].has_value());
+        CHECK_FALSE(result.free_common_gain.has_value());
         const auto near_one = doctest::Approx(1).epsilon(0.35).scale(0);
         CHECK(over_stated(result.offsets, [&](std::size_t k) { return mesh.offsets[k]; }) ==
               near_one);

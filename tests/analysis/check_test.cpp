@@ -70,6 +70,7 @@ TEST_CASE("check: a small bias shows in the findings and in the table") {
     const std::string table = box.shell("diracflow check p.plan log.csv").out;
     CHECK(number_after(table, "\nv(b)") == doctest::Approx(0.02).epsilon(0.05).scale(0));
     CHECK(std::abs(number_after(table, "\nv(a)")) < 0.002);
+    check_says(box.filter_words(), "the sensor on v(b) has an offset");
 }
 
 TEST_CASE("check: at a steady operating point an offset comes first and a gain beside it") {
@@ -102,6 +103,27 @@ TEST_CASE("check: AC flows are put down to the DC approximation and the advice w
     box.ok("diracflow calibrate t.m log.csv --fit offsets,gains,sigmas --sensors-out s.csv && "
            "diracflow design t.m --sensors s.csv -o p.plan");
     CHECK(box.filter_words() == "");
+}
+
+TEST_CASE("check: angles that wrap are no fault") {
+    const CheckCase box("ac-data-sent-to-calibrate", "t.m --sigma-node 0.01 --sigma-edge 1");
+    Random random(1);
+    std::string log = "v(1),v(2),i(br1)\n";
+    for (int k = 0; k < 200; ++k) {
+        const double drop = random.uniform(1, 10); // degrees, across 0.1 per unit on 100 MVA
+        const auto read = [&](double angle) {
+            return std::to_string(std::remainder(angle + 0.01 * random.normal(), 360));
+        };
+        log += read(7.0 * k + drop) + ",";
+        log += read(7.0 * k) + ",";
+        log += std::to_string(1000 * drop * M_PI / 180 + random.normal()) + "\n";
+    }
+    box.write("log.csv", log);
+    CHECK(box.findings().empty());
+    CHECK(box.filter_words() == "");
+    const Outcome outcome = box.shell("diracflow calibrate t.m log.csv --fit all");
+    CHECK(outcome.code == 0);
+    CHECK_FALSE(contains(outcome.err, "stand out"));
 }
 
 TEST_CASE("check: numbers have the digits to differ and an ammeter has no radians") {

@@ -71,6 +71,30 @@ TEST_CASE("a recording that contradicts the model ends with its likely cause") {
     CHECK(box.shell("head -n 300 log.csv | diracflow filter p.plan").err.empty());
 }
 
+TEST_CASE("a short fault is told at the end and on a live stream once as it begins") {
+    const FilterBridge box;
+    std::string log = box.header;
+    for (int k = 1; k <= 3000; ++k) {
+        log +=
+            (k - 1) % 1000 >= 500 && (k - 1) % 1000 < 520 ? "3,2.5,1," + box.currents : box.frame;
+    }
+    box.write("log.csv", log);
+    for (const std::string options : {"", " --threads 2", " --diagnostics"}) {
+        const std::string words =
+            box.shell("diracflow filter p.plan log.csv -o out.csv" + options).err;
+        INFO(words);
+        CHECK(contains(words, "in 60 of the 3000 frames checked"));
+        CHECK(contains(words, "v(left)"));
+        CHECK(contains(words, "in 3 spells (frames 501 to 2520)"));
+        CHECK(!contains(words, "since frame"));
+    }
+    const std::string live = box.shell("cat log.csv | diracflow filter p.plan -o out.csv").err;
+    INFO(live);
+    CHECK(contains(live, "since frame 501 the readings contradict the model, most of all v(left)"));
+    CHECK(live.find("since frame") == live.rfind("since frame"));
+    CHECK(contains(live, "in 60 of the 3000 frames checked"));
+}
+
 TEST_CASE("a sensor's column and gain and offset are applied once") {
     const FilterBridge box;
     box.write("s.csv", "channel,sigma,column,gain,offset\nv(top),10m,ch1,0.001,1\nv(left),10m,ch2,,"
