@@ -54,11 +54,14 @@ DIRACFLOW_INLINE bool copy_run(Mover<Sample>& mover, const Sample* from, Sample*
 }
 
 template <class Sample, bool into_scratch>
-bool copy_frame(const format::Layout& layout, const Sample* from, Sample* to) {
+DIRACFLOW_INLINE bool copy_frame(const format::Layout& layout, const Sample* from, Sample* to) {
     Mover<Sample> mover;
     bool clean = true;
     size_t done = 0;
     for (const format::Run& run : layout.runs) {
+        if (Masker<sizeof(Vector<Sample>)>::present && run.count == 0) {
+            continue;
+        }
         clean = copy_run<Sample, into_scratch>(mover, from + (into_scratch ? done : run.slot),
                                                to + (into_scratch ? run.slot : done), run.count) &&
                 clean;
@@ -172,6 +175,25 @@ DIRACFLOW_INLINE void scatter_group(const typename Walk::Sample* columns, const 
     }
 }
 
+// In a small network, three calls of the kernel would take as long as its arithmetic.
 template <class Sample>
-constexpr FrameKernel<Sample> kernel = {copy_frame<Sample, true>, copy_frame<Sample, false>,
-                                        run_program<AlongRows<Sample>, Scalars<Sample>>};
+bool filter_frame(const Context<Sample>& context, format::Program program, const Sample* in,
+                  Sample* out, bool& finite) {
+    context.scratch[format::one] = 1;
+    if (!copy_frame<Sample, true>(context.plan.input, in, context.scratch)) {
+        return false;
+    }
+    run_stages<AlongRows<Sample>, Scalars<Sample>>(context, program);
+    finite = copy_frame<Sample, false>(context.plan.output, context.scratch, out);
+    return true;
+}
+
+template <class Sample>
+constexpr FrameKernel<Sample> kernel = [] {
+    FrameKernel<Sample> calls{copy_frame<Sample, true>, copy_frame<Sample, false>,
+                              run_program<AlongRows<Sample>, Scalars<Sample>>};
+    if constexpr (sizeof(void*) > 4) {
+        calls.filter = filter_frame<Sample>;
+    }
+    return calls;
+}();

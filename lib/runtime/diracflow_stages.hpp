@@ -45,7 +45,8 @@ DIRACFLOW_INLINE void run_sparse_kind(const Context<typename Walk::Sample>& cont
 }
 
 template <class Walk, class SparseWalk>
-void run_program(const Context<typename Walk::Sample>& context, format::Program program) {
+DIRACFLOW_INLINE void run_stages(const Context<typename Walk::Sample>& context,
+                                 format::Program program) {
     using Sample = typename Walk::Sample;
     const auto* stages = format::array_at<format::Stage>(context.plan, context.plan.stages);
     for (uint32_t k = program.first; k < program.first + program.count; ++k) {
@@ -79,4 +80,9 @@ void run_program(const Context<typename Walk::Sample>& context, format::Program 
             run_sparse_kind<Walk, SparseWalk>(context, stage);
         }
     }
+}
+
+template <class Walk, class SparseWalk>
+void run_program(const Context<typename Walk::Sample>& context, format::Program program) {
+    run_stages<Walk, SparseWalk>(context, program);
 }
