@@ -10,9 +10,9 @@ if grep -qsw avx512vl /proc/cpuinfo; then
 elif grep -qsw avx2 /proc/cpuinfo; then
     export OPENBLAS_CORETYPE=Haswell
 fi
-export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+export OPENBLAS_NUM_THREADS=1
 
-"$build/tests/bench/diracflow_bench" "${@:2}"
+OMP_NUM_THREADS=1 "$build/tests/bench/diracflow_bench" "${@:2}"
 if [ $# -lt 2 ]; then
     echo
     "$(dirname "$0")/csv_throughput.sh" "$build/diracflow"

@@ -35,6 +35,13 @@ inline void transpose_square(const float* from, long from_step, float* to, long 
     }
 }
 
+// As the runtime does: the hardware's own prefetcher follows fewer streams than there are lanes.
+inline void prefetch_ahead(const float* sample, long step) {
+    for (int lane = 0; lane < lanes; ++lane) {
+        __builtin_prefetch(sample + lane * step + 4 * lanes);
+    }
+}
+
 // Runs `filter` in place on one frame a lane. Needs whole groups of frames, of `lanes` channels or
 // more: the last square of a frame overlaps the one before.
 template <class Filter>
@@ -44,11 +51,13 @@ void across_frames(const float* in, float* out, long channels, int frames, Lanes
     for (int first = 0; first < frames; first += lanes) {
         for (long k = 0; k < channels; k += lanes) {
             const long at = std::min(k, channels - lanes);
+            prefetch_ahead(in + first * channels + at, channels);
             transpose_square(in + first * channels + at, channels, samples + at * lanes, lanes);
         }
         filter(cells);
         for (long k = 0; k < channels; k += lanes) {
             const long at = std::min(k, channels - lanes);
+            prefetch_ahead(out + first * channels + at, channels);
             transpose_square(samples + at * lanes, lanes, out + first * channels + at, channels);
         }
     }
