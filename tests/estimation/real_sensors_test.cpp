@@ -110,6 +110,17 @@ TEST_CASE("a bridge is read by its own output and its supply's current") {
     CHECK(arma::abs(frames_of(two) / arma::vec{supplied, -derived(0)} - 1).max() < 1e-5);
 }
 
+TEST_CASE("a first design says what to do and leaves the topology to inspect") {
+    const Sandbox box;
+    box.write("bridge.cir", bridge_netlist);
+    const std::string design = "diracflow design bridge.cir -o p.plan";
+    CHECK(contains(box.shell(design).err, "diracflow calibrate NETWORK LOG --fit all"));
+    const std::string summary = box.shell(design + " --sigma-node 10m --sigma-edge 5u").err;
+    CHECK(contains(summary, "needs the columns v(top), v(left)"));
+    CHECK_FALSE(contains(summary, "Betti"));
+    CHECK(contains(box.ok("diracflow inspect p.plan"), "Betti numbers 0, 2, 0"));
+}
+
 TEST_CASE("microvolts across a shunt at 48 V keep their precision in float32") {
     Network network;
     network.add_resistor("bus", "load", "shunt", 1e-3);
