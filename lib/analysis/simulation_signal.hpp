@@ -1,7 +1,8 @@
 // A scenario's true frames, each with a value for every cell.
 #pragma once
 
-#include "analysis/simulation.hpp"
+#include "analysis/scenario.hpp"
+#include "network/wiring.hpp"
 #include "spectral/sector_basis.hpp"
 
 namespace diracflow {
