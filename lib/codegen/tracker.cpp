@@ -24,13 +24,15 @@ constexpr const char* response_functions = R"(
 @fixed     return value < (int64_t)1 << bits && -value < (int64_t)1 << bits;
 @fixed }
 @fixed
-static void rig_restart(rig_state* state, size_t response, uint32_t age) {
+static void rig_restart(rig_state* state, size_t response) {
     for (size_t k = response; k < RIG_END_OF(response); ++k) {
         state->levels[k] = state->slopes[k] = state->curvatures[k] = 0;
 @fixed         state->corrections[k] = 0;
     }
-    state->ages[response] = age;
-    state->excesses[response] = 0;
+    state->ages[response] = 1;
+    /* A head start, so that a response that the signal outruns restarts again soon. */
+@!fixed     state->excesses[response] = RIG_READ(result, rig_tests[response][2]);
+@fixed     state->excesses[response] = RIG_READ(int64_t, rig_tests[response][2]);
 }
 
 /* Returns false if the innovations are more than noise. */
@@ -90,7 +92,7 @@ static void rig_track(rig_state* state, rig_result* out) {
 @!fixed     rig_analyse(state->work, state->change, state->changes);
     for (size_t response = 0; response < RIG_RESPONSES; ++response) {
         if (state->ages[response] == 0 || !rig_respond(state, response)) {
-            rig_restart(state, response, 1);
+            rig_restart(state, response);
         }
     }
 @!fixed     rig_synthesize(state->work, state->levels, out);

@@ -148,6 +148,40 @@ TEST_CASE("standalone code on every target") {
     print_table(heads, rows);
 }
 
+TEST_CASE("the cost of tracking") {
+    std::string rows;
+    for (const int bits : {0, 12}) {
+        const std::string target = bits == 0 ? "cortex-m4f" : "cortex-m0plus";
+        const codegen::StandaloneOptions options{"", false, false, false, bits};
+        std::vector<Compiled> subjects;
+        Trials trials;
+        for (const FilterKind filter : {FilterKind::kirchhoff, FilterKind::ohm}) {
+            const std::string name = std::string(name_of(filter)) + "_mesh8";
+            subjects.push_back(counted(name, square_mesh(8), filter, options));
+            subjects.push_back(counted_tracker(name + "_tracked", 8, filter, options));
+        }
+        const auto add_rows = [&](const std::string& code, const auto& count_of) {
+            for (std::size_t k = 0; k < subjects.size(); k += 2) {
+                rows += fmt::format("| {} | {} | {} | {} | {:.0f}% |\n", subjects[k].options.name,
+                                    code, count_of(k), count_of(k + 1),
+                                    100.0 * static_cast<double>(count_of(k + 1) - count_of(k)) /
+                                        static_cast<double>(count_of(k)));
+            }
+        };
+        const std::vector<Measured> results = measure(target, subjects);
+        add_rows("standalone, " + target, [&](std::size_t k) { return results[k].run.count; });
+        if (bits == 0) {
+            for (const Compiled& subject : subjects) {
+                trials.push_back({subject.options.name, TRIAL_COUNT, subject.plan});
+            }
+            const Records records = CrossBuild(target, trials).run();
+            add_rows("runtime, " + target,
+                     [&](std::size_t k) { return noted(records, trials[k].name, "count-frame"); });
+        }
+    }
+    print_table({"instructions a frame", "code", "static", "tracked", "added"}, rows);
+}
+
 TEST_CASE("the runtime on every target") {
     const Trials timed = counted_trials();
     Trials trials = timed;

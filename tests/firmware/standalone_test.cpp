@@ -42,6 +42,9 @@ std::vector<Compiled> subjects_of_every_kind() {
     subjects.push_back(
         compile(complex, mcu_options(FilterKind::dirac, Engine::spectral), {"basis", true}));
     subjects.push_back(compile(complex, mcu_options(FilterKind::adaptive), {"adaptive", true}));
+    subjects.push_back(counted_tracker("tracked", 2, FilterKind::ohm, {"", true}));
+    subjects.push_back(
+        counted_tracker("tracked12", 3, FilterKind::kirchhoff, {"", true, false, false, 12}));
     return subjects;
 }
 
@@ -109,6 +112,10 @@ TEST_CASE("standalone code runs on an ATmega328P with its constants in flash") {
     // In cycles: a millisecond is 16,000.
     CHECK(results[0].run.count > 1000);
     CHECK(results[0].run.count <= 4000);
+    check_on("atmega328p",
+             {counted_tracker("tracked", 2, FilterKind::kirchhoff),
+              counted_tracker("tracked12", 2, FilterKind::kirchhoff, {"", true, false, false, 12})},
+             "-Os");
 }
 
 TEST_CASE("standalone code in float32 keeps its budgets on a Cortex-M4F") {
@@ -133,6 +140,14 @@ TEST_CASE("standalone code in fixed point keeps its budgets on a Cortex-M0+") {
         {{counted("bridge", bridge_network(), FilterKind::kirchhoff, fixed), 320, 600},
          {counted("kirchhoff8", square_mesh(8), FilterKind::kirchhoff, fixed), 14000, 8192},
          {counted("ohm8", square_mesh(8), FilterKind::ohm, fixed), 30000, 24576}});
+}
+
+TEST_CASE("tracking adds at most a quarter to a frame of standalone code on a Cortex-M4F") {
+    const std::vector<Measured> results =
+        check_on("cortex-m4f", {counted("still", square_mesh(8), FilterKind::kirchhoff),
+                                counted_tracker("tracked", 8, FilterKind::kirchhoff)});
+    CHECK(results[1].run.count > results[0].run.count);
+    CHECK(4 * results[1].run.count <= 5 * results[0].run.count);
 }
 
 TEST_CASE("standalone code compiles without a warning as C99 and C++11 and after Arduino.h") {

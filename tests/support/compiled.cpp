@@ -108,6 +108,14 @@ std::vector<Sensor> counting_sensors(const Network& network, double counts_a_sig
     return sensors;
 }
 
+void convert_to_counts(std::vector<Frame>& frames, const std::vector<Sensor>& sensors) {
+    for (Frame& frame : frames) {
+        for (std::size_t k = 0; k < frame.size(); ++k) {
+            frame[k] = std::round((frame[k] - sensors[k].offset) / sensors[k].gain);
+        }
+    }
+}
+
 std::vector<Frame> lawful_frames(const Compiled& subject, std::size_t count, double size) {
     const Description plan = describe(subject.reference);
     const std::vector<Sensor>& sensors = plan.options.sensors;
@@ -185,7 +193,9 @@ double largest_error(const Compiled& subject, const CompiledRun& run) {
 void check_run(const Compiled& subject, const CompiledRun& run) {
     INFO(subject.options.name, ": ", describe(subject.plan).form);
     CHECK(run.self_test_failures == 0);
-    CHECK(run.state_bytes == subject.code.state_bytes);
+    // An AVR pads no struct.
+    CHECK(run.state_bytes <= subject.code.state_bytes);
+    CHECK(run.state_bytes + 8 > subject.code.state_bytes);
     const std::vector<FrameOutcome> wanted = runtime_outcomes(subject, subject.plan);
     for (std::size_t f = 0; f < wanted.size(); ++f) {
         INFO("frame ", f);

@@ -26,6 +26,7 @@ Compiled compile(const Network& network, DesignOptions design_options,
 
 // A sensor for every channel, whose sigma is that many counts. Currents have an offset.
 std::vector<Sensor> counting_sensors(const Network& network, double counts_a_sigma = 5);
+void convert_to_counts(std::vector<Frame>& frames, const std::vector<Sensor>& sensors);
 
 // Readings that obey the filter's model, up to `size` sigmas or the converter's range, plus noise.
 std::vector<Frame> lawful_frames(const Compiled& subject, std::size_t count, double size = 1000);

@@ -3,6 +3,7 @@
 #include "base/option_names.hpp"
 #include "io/network_file.hpp"
 #include "io/tables/network_tables.hpp"
+#include "support/drives.hpp"
 
 namespace diracflow::test {
 namespace {
@@ -97,6 +98,26 @@ Compiled counted(const std::string& name, const Network& network, FilterKind fil
     }
     options.name = name;
     Compiled subject = compile(network, design_options, options);
+    subject.counted = true;
+    return subject;
+}
+
+Compiled counted_tracker(const std::string& name, std::size_t side, FilterKind filter,
+                         codegen::StandaloneOptions options) {
+    constexpr std::ptrdiff_t learned = 2000;
+    const DrivenMesh mesh = driven_mesh(MeshDrive::fast_sines, learned + 6, side);
+    DesignOptions design_options = mcu_options(filter);
+    std::vector<Frame> frames = frames_of(mesh.readings);
+    if (options.fixed_bits != 0) {
+        design_options.sensors = counting_sensors(mesh.network);
+        convert_to_counts(frames, design_options.sensors);
+    }
+    design_options.track.assign(frames.begin(), frames.begin() + learned);
+    options.name = name;
+    Compiled subject{options, design(mesh.network, design_options)};
+    subject.reference = subject.plan;
+    subject.code = codegen::standalone_sources(subject.plan, options);
+    subject.frames.assign(frames.begin() + learned, frames.end());
     subject.counted = true;
     return subject;
 }

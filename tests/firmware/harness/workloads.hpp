@@ -21,6 +21,11 @@ DesignOptions mcu_options(FilterKind filter, Engine engine = Engine::automatic);
 Compiled counted(const std::string& name, const Network& network, FilterKind filter,
                  codegen::StandaloneOptions options = {});
 
+// The same for a square mesh, with a tracker that has learned from sines of 3 to 11 Hz at 1 kHz.
+// The frames follow that recording.
+Compiled counted_tracker(const std::string& name, std::size_t side, FilterKind filter,
+                         codegen::StandaloneOptions options = {});
+
 // Every filter family on both engines, through every call.
 Trials everyday_trials();
 // Plans whose sizes leave every remainder of a vector.
