@@ -48,26 +48,20 @@ std::string fixed_expression(const FixedPoint& fixed, Id id,
         }
     };
     std::string text;
-    std::string low;
     append(text, constant_of(value.terms), "");
     for (const Term& term : value.terms) {
         if (term.source == one) {
             continue;
         }
         const std::string source = name_of(term.source);
-        if (scheme == Scheme::split) {
-            append(text, split_weight(term.weight, guard)[0], source);
-            append(low, split_weight(term.weight, guard)[1], source);
-        } else if (guard != 0) {
-            append_term(
-                text, false, "",
-                fmt::format("({} * {} >> {})", literal("int32_t", term.weight), source, guard));
-        } else {
-            append(text, term.weight, scheme == Scheme::wide ? "(int64_t)" + source : source);
+        const auto [high, low] = scheme == Scheme::split ? split_weight(term.weight, guard)
+                                 : guard != 0            ? std::array{0.0, term.weight}
+                                                         : std::array{term.weight, 0.0};
+        append(text, high, scheme == Scheme::wide ? "(int64_t)" + source : source);
+        if (low != 0) {
+            append_term(text, false, "",
+                        fmt::format("({} * {} >> {})", literal("int32_t", low), source, guard));
         }
-    }
-    if (!low.empty()) {
-        append_term(text, false, "", "(" + shifted(low, guard) + ")");
     }
     if (variable_terms(value.terms) == 0) {
         return literal("int32_t",
@@ -144,16 +138,15 @@ std::pair<std::string, std::vector<double>> LoopSums::stored(std::vector<double>
 
 void LoopSums::start(Code& code, const std::string& sum, const std::string& row) const {
     const bool scaled = arithmetic_.scaled_constants && constants_.common != "0";
-    code.line("{} {} = {}{}{};", is(Scheme::wide) ? "int64_t" : arithmetic_.type, sum,
-              constants_.at(row), scaled ? " * one" : "",
-              is(Scheme::split) ? ", " + sum + "_low = 0" : "");
+    code.line("{} {} = {}{};", is(Scheme::wide) ? "int64_t" : arithmetic_.type, sum,
+              constants_.at(row), scaled ? " * one" : "");
 }
 
 void LoopSums::add(Code& code, const std::string& sum, const std::string& weight,
                    const std::string& value) const {
     if (is(Scheme::split)) {
         code.line("{} += ({} >> 16) * {};", sum, weight, value);
-        code.line("{}_low += (int16_t){} * {};", sum, weight, value);
+        code.line("{} += (int16_t){} * {} >> {};", sum, weight, value, form_.guard);
     } else if (form_.guard != 0) {
         code.line("{} += {} * {} >> {};", sum, weight, value, form_.guard);
     } else {
@@ -162,9 +155,7 @@ void LoopSums::add(Code& code, const std::string& sum, const std::string& weight
 }
 
 std::string LoopSums::result(const std::string& sum, const std::string& row) const {
-    std::string text =
-        is(Scheme::split) ? fmt::format("({0} + ({0}_low >> {1}))", sum, form_.guard) : sum;
-    text += shifts_.common == "0" ? "" : " >> " + shifts_.at(row);
+    const std::string text = shifts_.common == "0" ? sum : sum + " >> " + shifts_.at(row);
     return is(Scheme::wide) ? "(int32_t)(" + text + ")" : text;
 }
 

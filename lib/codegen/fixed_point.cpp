@@ -179,26 +179,24 @@ private:
 
     int guard_for(const Layer& layer) {
         double sum_over_largest = 1; // of a row's terms
-        double source_ranges = 1;    // summed over a row
+        double widest_source = 1;
         for (const Id id : layer) {
             double sum = 0;
             double largest = 0;
-            double ranges = 0;
             for (const Term& term : ideal_.graph.values[id].terms) {
                 const double size =
                     std::abs(term.weight) * fixed_.scales[term.source] * fixed_.limits[term.source];
                 sum += size;
                 largest = std::max(largest, term.source == one ? 0 : size);
-                ranges += fixed_.limits[term.source];
+                widest_source = std::max(widest_source, fixed_.limits[term.source]);
             }
             sum_over_largest = std::max(sum_over_largest, largest > 0 ? sum / largest : 1);
-            source_ranges = std::max(source_ranges, ranges);
         }
         const Scheme scheme = form_of(layer.front()).scheme;
-        // No low part exceeds 2^(guard - 1).
+        // No low part exceeds 2^(guard - 1), so this guard keeps its product in 32 bits.
         const double guard = scheme == Scheme::shifted ? std::ceil(std::log2(sum_over_largest))
                              : scheme == Scheme::split
-                                 ? std::floor(std::log2(int32_limit / source_ranges)) + 1
+                                 ? std::floor(std::log2(int32_limit / widest_source)) + 1
                                  : 0;
         return static_cast<int>(std::clamp(guard, 0.0, 16.0));
     }
@@ -206,7 +204,6 @@ private:
     // Whether every product and every partial sum of these integer weights fits its type.
     bool fits(const Sum& sum, LayerForm form) const {
         double total = 0;
-        double low_total = 0;
         for (const Term& term : sum) {
             const double range = fixed_.limits[term.source];
             const double product = std::abs(term.weight) * range;
@@ -217,15 +214,13 @@ private:
                 return false;
             } else if (form.scheme == Scheme::split) {
                 const auto [high, low] = split_weight(term.weight, form.guard);
-                total += std::abs(high) * range;
-                low_total += std::abs(low) * range;
+                total += std::abs(high) * range +
+                         std::ceil(std::ldexp(std::abs(low) * range, -form.guard));
             } else {
                 total += std::ceil(std::ldexp(product, -form.guard));
             }
         }
-        total += std::ceil(std::ldexp(low_total, -form.guard));
-        return low_total <= int32_limit &&
-               total <= (form.scheme == Scheme::wide ? 0x1p62 : int32_limit);
+        return total <= (form.scheme == Scheme::wide ? 0x1p62 : int32_limit);
     }
 
     // Takes the largest shift that fits, and records what the row then really computes.
@@ -235,9 +230,7 @@ private:
         const double scale = fixed_.scales[id];
         // Each >> by the guard drops less than one step of the sum, and the last >> less than one
         // of the result. The constant adds half of that back.
-        const std::size_t drops = form.guard == 0                ? 0
-                                  : form.scheme == Scheme::split ? 1
-                                                                 : variable_terms(exact);
+        const std::size_t drops = form.guard == 0 ? 0 : variable_terms(exact);
         for (int shift = form.scheme == Scheme::wide ? 61 : 30; shift >= 0; --shift) {
             const double dropped = (static_cast<double>(drops) + std::ldexp(1, shift) - 1) / 2;
             const double constant =
@@ -292,9 +285,9 @@ std::optional<FixedPoint> to_fixed_point(const Graph& graph, const Graph& refere
     const std::vector<Attempt> attempts{
         {plain, plain, 14},     {plain, plain, 15},     {plain, plain, 13},
         {shifted, shifted, 15}, {shifted, shifted, 14}, {shifted, shifted, 16},
-        {shifted, split, 19},   {split, split, 19},     {split, split, 20},
-        {split, split, 18},     {split, split, 21},     {split, split, 17},
-        {wide, wide, 28},       {wide, wide, 30.9, 52}};
+        {shifted, split, 19},   {split, split, 20},     {split, split, 21},
+        {split, split, 22},     {split, split, 19},     {wide, wide, 28},
+        {wide, wide, 30.9, 52}};
     const Ideal ideal = ideal_of(graph, reference, goal);
     const double inherited = inherited_error(ideal);
     const double allowed = goal.tolerance - inherited;
@@ -317,15 +310,13 @@ std::vector<std::int64_t> evaluate(const FixedPoint& fixed,
     std::copy(readings.begin(), readings.end(), values.begin() + input_id(0));
     for (const Id id : sum_order(fixed.graph)) {
         const Value& value = fixed.graph.values[id];
-        const auto [scheme, guard] = fixed.layers[value.layer];
-        // Shifting the whole sum is what Scheme::split does in two parts.
-        const int each = scheme == Scheme::shifted ? guard : 0;
-        std::int64_t sum = 0;
+        // Shifting the whole product is what Scheme::split does in two parts.
+        auto sum = static_cast<std::int64_t>(constant_of(value.terms));
         for (const Term& term : value.terms) {
-            sum += static_cast<std::int64_t>(term.weight) * values[term.source] >> each;
+            sum += static_cast<std::int64_t>(term.weight) * values[term.source] >>
+                   fixed.layers[value.layer].guard;
         }
-        const auto constant = static_cast<std::int64_t>(constant_of(value.terms));
-        values[id] = (constant + (sum >> (guard - each))) >> fixed.shifts[id];
+        values[id] = sum >> fixed.shifts[id];
     }
     return values;
 }

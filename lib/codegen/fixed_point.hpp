@@ -12,7 +12,7 @@ namespace diracflow::codegen {
 enum class Scheme {
     plain,   // (b + sum of w x) >> shift, in 32 bits
     shifted, // (b + sum of (w x >> guard)) >> shift: each product has all 32 bits
-    split,   // w = high 2^guard + low: (b + sum of high x + (sum of low x >> guard)) >> shift
+    split,   // the same, for a longer w = high 2^guard + low: high x + (low x >> guard)
     wide     // as plain, in 64 bits
 };
 

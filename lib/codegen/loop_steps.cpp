@@ -28,8 +28,9 @@ public:
 
     void write() {
         // How many values the registers hold beside the loop's own.
-        const bool doubled = sums_.is(Scheme::split) || sums_.is(Scheme::wide);
-        const std::size_t registers = writer_.arithmetic.fixed == nullptr ? 8 : doubled ? 1 : 4;
+        const std::size_t registers = writer_.arithmetic.fixed == nullptr ? 8
+                                      : sums_.is(Scheme::wide)            ? 1
+                                                                          : 4;
         const bool narrow = columns_ * vectors_ <= 8;
         store_matrix(!narrow && registers > 1);
         if (narrow) {
