@@ -4,6 +4,7 @@
 #include "codegen/plan_reader.hpp"
 #include "codegen/simplify.hpp"
 #include "codegen/tracker.hpp"
+#include "plan/plan_image.hpp"
 
 #include <diracflow/design/error.hpp>
 
@@ -161,19 +162,18 @@ Graph whole_graph(const Unit& unit, bool refactor) {
 }
 
 // Each rewriting that saves work also costs some accuracy, so it is given up if it would take
-// 64-bit sums.
-FixedPoint fixed_filter(const Unit& unit) {
-    const double epsilon = epsilon_of(unit.header);
-    const FixedPointGoal goal{unit.options.fixed_bits, output_sigmas(unit.description), epsilon / 2,
-                              fixed_tolerance};
-    const Graph reference = whole_graph(unit, false);
+// 64-bit sums. The reference's weights have the precision `reference_epsilon`.
+std::optional<FixedPoint> cheapest_filter(const Unit& unit, const Graph& reference,
+                                          double reference_epsilon) {
+    const FixedPointGoal goal{unit.options.fixed_bits, output_sigmas(unit.description),
+                              reference_epsilon / 2, fixed_tolerance};
     std::optional<FixedPoint> best;
     std::size_t last_cost = 0;
     for (const int rewritings : {2, 1, 0}) {
         Graph graph = whole_graph(unit, rewritings > 1);
         simplify_for_integers(graph, fixed_limits.dense_entries);
         if (rewritings > 0) {
-            rewrite_corrections(graph, epsilon);
+            rewrite_corrections(graph, epsilon_of(unit.header));
         }
         if (std::exchange(last_cost, graph_cost(graph)) == graph_cost(graph)) {
             continue;
@@ -181,10 +181,37 @@ FixedPoint fixed_filter(const Unit& unit) {
         std::optional<FixedPoint> fixed = to_fixed_point(graph, reference, goal);
         const bool held = fixed && fixed->rounding <= fixed_tolerance;
         if (held && !fixed->is_wide()) {
-            return std::move(*fixed);
+            return fixed;
         }
         if (fixed && (!best || best->rounding > std::max(fixed->rounding, fixed_tolerance))) {
             best = std::move(fixed);
+        }
+    }
+    return best;
+}
+
+// The same design in float64, if the description is enough to repeat it.
+std::optional<Buffer> exact_plan(const Unit& unit) {
+    DesignOptions options = unit.description.options;
+    if (options.precision == Precision::f64 || options.filter == FilterKind::custom ||
+        unit.tracker) {
+        return std::nullopt;
+    }
+    options.precision = Precision::f64;
+    return design(unit.description.network, options);
+}
+
+FixedPoint fixed_filter(const Unit& unit) {
+    auto best = cheapest_filter(unit, whole_graph(unit, false), epsilon_of(unit.header));
+    // The bound on what float32 did to the plan's weights is some ten times what it did. Where that
+    // decides, it is measured.
+    const auto exact = best && best->rounding > fixed_tolerance ? exact_plan(unit) : std::nullopt;
+    if (exact) {
+        const format::Header& plan = header_of(*exact);
+        auto measured =
+            cheapest_filter(unit, lower(plan, {unit.options.health, true}), epsilon_of(plan));
+        if (measured && measured->rounding < best->rounding) {
+            best = std::move(measured);
         }
     }
     if (!best || best->rounding > fixed_tolerance) {

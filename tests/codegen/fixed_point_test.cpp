@@ -119,6 +119,12 @@ TEST_CASE("fixed point names a faulty sensor") {
     }
 }
 
+TEST_CASE("a float32 plan serves a 16-bit converter with a sigma of one count") {
+    Compiled subject = counting_mesh("rig", 4, FilterKind::ohm, 16, 1);
+    add_extreme_frames(subject, 60);
+    check_runs({subject}, under_ubsan);
+}
+
 TEST_CASE("fixed point is refused where a tenth of a sigma cannot be held") {
     CHECK_THROWS_WITH_AS(counting_mesh("rig", 4, FilterKind::ohm, 24, 2),
                          doctest::Contains("--precision f64"), Error);

@@ -10,16 +10,20 @@
 #include <doctest/doctest.h>
 #include <fmt/format.h>
 
+#include <algorithm>
+
 using namespace diracflow;
 using namespace diracflow::test;
 
 namespace {
 
-Trials counted_trials() {
+Trials counted_trials(Target target) {
     Trials trials;
     const auto add = [&](const std::string& name, const Network& network, FilterKind filter) {
-        trials.push_back({std::string(name_of(filter)) + "_" + name, TRIAL_COUNT,
-                          design(network, mcu_options(filter))});
+        DesignOptions options = mcu_options(filter);
+        options.target = target;
+        trials.push_back(
+            {std::string(name_of(filter)) + "_" + name, TRIAL_COUNT, design(network, options)});
     };
     add("bridge", bridge_network(), FilterKind::kirchhoff);
     add("mesh4", square_mesh(4), FilterKind::ohm);
@@ -183,25 +187,27 @@ TEST_CASE("the cost of tracking") {
 }
 
 TEST_CASE("the runtime on every target") {
-    const Trials timed = counted_trials();
-    Trials trials = timed;
-    for (const Trial& trial : everyday_trials()) {
-        if (describe(trial.plan).options.precision == Precision::f32) {
-            trials.push_back(trial);
-        }
-    }
+    Trials everyday = everyday_trials();
+    everyday.erase(std::remove_if(everyday.begin(), everyday.end(),
+                                  [](const Trial& trial) { return contains(trial.name, "f64"); }),
+                   everyday.end());
 
     std::string sizes, frames, other_calls;
     for (const std::string preset :
          {"cortex-m0plus", "cortex-m4f", "cortex-m7", "cortex-m55", "rv32imafc", "aarch64-linux"}) {
         fmt::print(stderr, "measuring {}\n", preset);
+        const Trials timed = counted_trials(preset == "aarch64-linux" ? Target::host
+                                            : preset == "cortex-m4f"  ? Target::mcu
+                                                                      : named<Target>(preset));
+        Trials trials = timed;
+        trials.insert(trials.end(), everyday.begin(), everyday.end());
         const CrossBuild build(preset, trials);
         const Records records = build.run();
         CHECK(differences_from_host(records, trials) == "");
-        sizes +=
-            fmt::format("| {} | {} | {} | {} | {} | {} |\n", preset, build.flash_bytes("least"),
-                        build.flash_bytes("float32"), build.flash_bytes("everything"),
-                        build.ram_bytes("library"), deepest_stack(records, trials));
+        sizes += fmt::format("| {} | {} | {} | {} | {} | {} | {} |\n", preset,
+                             build.flash_bytes("minimal"), build.flash_bytes("least"),
+                             build.flash_bytes("float32"), build.flash_bytes("everything"),
+                             build.ram_bytes("library"), deepest_stack(records, trials));
         // Linux has no counter. Tracing is slow, so it gets an image with no other trials.
         const Records counts =
             preset == "aarch64-linux" ? CrossBuild(preset, timed).run_traced() : records;
@@ -214,9 +220,10 @@ TEST_CASE("the runtime on every target") {
     }
 
     fmt::print("Sizes are in bytes. Instructions are counted in QEMU: they are not cycles.\n");
-    print_table({"target", "code: init and process", "code: all float32", "code: with float64",
-                 "static RAM", "stack"},
+    print_table({"target", "code: init_minimal and process", "code: init and process",
+                 "code: all float32", "code: with float64", "static RAM", "stack"},
                 sizes);
+    const Trials timed = counted_trials(Target::mcu);
     print_plans(timed);
     std::vector<std::string> heads{"instructions a frame"};
     for (const Trial& trial : timed) {

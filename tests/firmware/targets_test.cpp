@@ -132,7 +132,9 @@ TEST_CASE("Cortex-M4F agrees with the host and keeps its budgets") {
     const CrossBuild build("cortex-m4f", trials);
     const Records records = check_bare_metal(build, trials, "plain");
 
-    CHECK(build.flash_bytes("float32") <= 12 * 1024);
+    CHECK(build.flash_bytes("float32_minimal") <= 12 * 1024);
+    // diracflow_init also links the tracker and the unwrapping of angles.
+    CHECK(build.flash_bytes("float32") <= 14 * 1024);
     Trials float32_trials;
     std::copy_if(trials.begin(), trials.end(), std::back_inserter(float32_trials),
                  [](const Trial& trial) { return !contains(trial.name, "f64"); });

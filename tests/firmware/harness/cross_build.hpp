@@ -13,7 +13,7 @@ public:
     // The same, but the instruction counts come from a trace of the emulator. Slow.
     Records run_traced() const;
 
-    // `image` is one of library, trials, least, float32 and everything: see image/CMakeLists.txt.
+    // `image` is library, trials, or one of the runtime images in image/CMakeLists.txt.
     std::string symbols(const std::string& image) const;
     std::size_t flash_bytes(const std::string& image) const;
     std::size_t ram_bytes(const std::string& image) const;
