@@ -3,6 +3,7 @@
 
 #include "runtime/diracflow_format.hpp"
 
+#include <cstdint>
 #include <vector>
 
 namespace diracflow::codegen {
