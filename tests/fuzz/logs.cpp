@@ -30,7 +30,9 @@ std::optional<std::string> readings_of(std::string_view bytes, const LogRequest&
         while (const io::FrameBlock* block = reader.next()) {
             require(block->readings.size() == block->frames.size() * reader.sensors().size(),
                     "a frame has one reading a sensor");
-            text += io::number_row(block->readings);
+            for (const double reading : block->readings) {
+                text += io::number_row({reading});
+            }
         }
     } catch (const Error& refusal) {
         require(*refusal.what() != '\0', "a refusal has a message");

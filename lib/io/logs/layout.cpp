@@ -177,6 +177,9 @@ void keep_logged_sensors(FrameLayout& layout) {
             header.columns[kept++] = header.columns[k];
         }
     }
+    if (kept == 0) {
+        layout.place.fail("the log has a column for none of the sensors");
+    }
     layout.sensors.resize(kept);
     header.columns.resize(kept);
     header.units.resize(kept);

@@ -47,7 +47,7 @@ PlacedRow placed(const LayoutSearch& search, std::string_view text) {
         row.fault = fmt::format("short row: it ends at cell {} ({})", cells.size(),
                                 lack.substr(0, lack.find(';')));
     }
-    row.is_frame = row.fault.empty() && !starts_with(text, "# ") &&
+    row.is_frame = row.fault.empty() && !columns.empty() && !starts_with(text, "# ") &&
                    holds_readings(cells, columns, layout.missing);
     row.starts_with_text =
         kind_of(cells[0]) == CellKind::text && std::count(columns.begin(), columns.end(), 0) == 0;

@@ -273,6 +273,14 @@ TEST_CASE("a reader says which sensors a log has columns for") {
     CHECK(wired("0,1\n", {{"t", "v(b)"}}) == "v(b) 1\n");
     CHECK(wired("1,2,3\n") == "v(a) v(b) i(R1) 1,2,3\n");
     CHECK(contains(refusal_of([&] { wired("t,x\n0,1\n"); }), "names none of the channels"));
+    const std::string narrow = "1,2\n";
+    CHECK(contains(refusal_of([&] {
+                       io::LogReader(
+                           std::make_unique<io::Source>(narrow, "log"),
+                           RuleLog({"#3", "#4"}).sensors, {}, [](const std::string&) {},
+                           io::Wired::as_logged);
+                   }),
+                   "found no header and no frame"));
 }
 
 TEST_CASE("runs and gaps are found in the time column") {
