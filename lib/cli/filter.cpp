@@ -23,7 +23,7 @@ struct FilterArguments {
     std::string output;
     std::string marker;
     std::uint64_t threads = 0;
-    io::StreamOptions stream;
+    stream::StreamOptions stream;
 
     bool to_standard_output() const { return output.empty() || output == "-"; }
 };
@@ -52,7 +52,7 @@ void stop_on_signals(io::Source& source) {
 }
 
 void check_filter_arguments(const FilterArguments& arguments) {
-    const io::StreamOptions& stream = arguments.stream;
+    const stream::StreamOptions& stream = arguments.stream;
     if (stream.raw && (stream.diagnostics || !stream.log.titles.empty())) {
         throw OptionError(
             "--raw has no columns, so it does not go with --diagnostics or --columns");
@@ -73,12 +73,12 @@ void check_filter_arguments(const FilterArguments& arguments) {
 }
 
 // `frames` counts those written, also if this throws.
-io::Tally filter_with_progress(const FilterArguments& arguments, const Buffer& plan,
-                               const io::PlanFacts& facts, io::Source& source, io::OutputFile& out,
-                               std::uint64_t& frames) {
-    io::StreamOptions options = arguments.stream;
+stream::Tally filter_with_progress(const FilterArguments& arguments, const Buffer& plan,
+                                   const stream::PlanFacts& facts, io::Source& source,
+                                   io::OutputFile& out, std::uint64_t& frames) {
+    stream::StreamOptions options = arguments.stream;
     options.threads = arguments.threads;
-    options.marker = arguments.marker.empty() ? "" : io::marker_from_hex(arguments.marker);
+    options.marker = arguments.marker.empty() ? "" : stream::marker_from_hex(arguments.marker);
     Progress progress;
     // Rows that scroll by on the same terminal are progress enough.
     const bool shows =
@@ -91,7 +91,7 @@ io::Tally filter_with_progress(const FilterArguments& arguments, const Buffer& p
             progress.show(fmt::format("filtering: {}{} frames", share, frames));
         }
     };
-    return io::filter_stream(plan, facts, source, out, options, warn);
+    return stream::filter_stream(plan, facts, source, out, options, warn);
 }
 
 // A file can be filtered again. What was captured live cannot, so it is kept.
@@ -107,12 +107,12 @@ void keep_capture(const FilterArguments& arguments, io::OutputFile& out, const i
 }
 
 void filter_to_output(const FilterArguments& arguments, const Buffer& plan,
-                      const io::PlanFacts& facts) {
+                      const stream::PlanFacts& facts) {
     io::Source source(arguments.frames);
     io::OutputFile out(arguments.output);
     stop_on_signals(source);
     std::uint64_t frames = 0;
-    std::optional<io::Tally> tally;
+    std::optional<stream::Tally> tally;
     try {
         tally.emplace(filter_with_progress(arguments, plan, facts, source, out, frames));
     } catch (const Error&) {
@@ -126,15 +126,16 @@ void filter_to_output(const FilterArguments& arguments, const Buffer& plan,
     } else {
         out.commit();
     }
-    io::summarize(*tally, facts, warn);
-    io::warn_of_contradiction(*tally, facts, warn);
+    stream::summarize(*tally, facts, warn);
+    stream::warn_of_contradiction(*tally, facts, warn);
     source.require_plugged();
 }
 
 void run_filter(const FilterArguments& arguments) {
     check_filter_arguments(arguments);
     const Buffer plan = io::read_plan(arguments.plan);
-    const io::PlanFacts facts = io::Place{arguments.plan}.blame([&] { return io::facts_of(plan); });
+    const stream::PlanFacts facts =
+        io::Place{arguments.plan}.blame([&] { return stream::facts_of(plan); });
     if (arguments.stream.drops() && !facts.has_chi2) {
         throw OptionError(
             std::string(arguments.stream.drop_suspect ? "--drop-suspect" : "--drop-all-suspects") +
@@ -168,7 +169,7 @@ int filter_until_stopped(const FilterArguments& arguments) {
 
 Command filter_command() {
     const auto arguments = std::make_shared<FilterArguments>();
-    io::StreamOptions& stream = arguments->stream;
+    stream::StreamOptions& stream = arguments->stream;
     return {
         "filter", "Filter frames from a file or a live pipe",
         "diracflow filter rig.plan log.csv --diagnostics -o clean.csv",

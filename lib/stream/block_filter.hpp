@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 
 template <class Sample>
 class BlockFilter {
@@ -99,4 +99,4 @@ private:
     Filter<Sample> filter_;
 };
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

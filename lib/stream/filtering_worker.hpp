@@ -2,15 +2,17 @@
 #pragma once
 
 #include "analysis/frame_judge.hpp"
+#include "io/files.hpp"
 #include "io/logs/row_block.hpp"
 #include "io/tables/numbers.hpp"
 #include "stream/block_filter.hpp"
 #include "stream/in_order.hpp"
-#include "stream/stream.hpp"
+#include "stream/options.hpp"
+#include "stream/tally.hpp"
 
 #include <fmt/core.h>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 
 // Reading and writing take one thread at a time, so more than these gain little.
 inline constexpr std::size_t most_default_threads = 8;
@@ -19,13 +21,14 @@ inline constexpr std::size_t most_default_threads = 8;
 struct Stream {
     const Buffer& plan;
     const PlanFacts& facts;
-    Source& source;
-    OutputFile& out;
+    io::Source& source;
+    io::OutputFile& out;
     const StreamOptions& options;
-    const Warn& warn;
-    Warn warn_of_frame; // shows only the first few
+    const io::Warn& warn;
+    io::Warn warn_of_frame; // shows only the first few
     Tally tally{facts.info.inputs};
-    std::size_t block_frames = frames_per_block(std::max(facts.info.inputs, facts.info.outputs));
+    std::size_t block_frames =
+        io::frames_per_block(std::max(facts.info.inputs, facts.info.outputs));
 
     std::size_t threads() const {
         // A plan that tracks needs its frames in order, and so do the warnings about lost markers.
@@ -77,7 +80,7 @@ protected:
             }
         }
         has_missing_ = std::any_of(block_.in.begin(), block_.in.end(),
-                                   [](Sample reading) { return is_missing(reading); });
+                                   [](Sample reading) { return io::is_missing(reading); });
     }
 
     // `line` is 0 where there are no lines.
@@ -89,7 +92,7 @@ protected:
         }
         if (const Status status = block_.statuses[frame]; status != DIRACFLOW_OK) {
             ++tally.failed[status];
-            const std::string message = Place{stream_.source.name(), line}.say(
+            const std::string message = io::Place{stream_.source.name(), line}.say(
                 fmt::format("frame {} has no estimate: {}", tally.frames, explain(status)));
             if (stream_.options.strict) {
                 stream_.show_progress();
@@ -100,7 +103,7 @@ protected:
         }
         const Sample* readings = block_.readings(frame);
         for (std::size_t k = 0; has_missing_ && k < tally.missing.size(); ++k) {
-            tally.missing[k] += is_missing(readings[k]) ? 1 : 0;
+            tally.missing[k] += io::is_missing(readings[k]) ? 1 : 0;
         }
         for (std::size_t k = 0; stream_.options.drops() && k < block_.dropped[frame].size(); ++k) {
             ++tally.dropped.at(block_.dropped[frame][k]);
@@ -131,4 +134,4 @@ void run_workers(Stream& stream, Input& input) {
 void filter_table(Stream& stream);
 void filter_raw(Stream& stream);
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -9,7 +9,7 @@
 #include <system_error>
 #include <thread>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 namespace {
 
 template <class Action>
@@ -101,4 +101,4 @@ std::size_t available_processors() {
     return std::max(std::thread::hardware_concurrency(), 1U);
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 
 // One thread's share of the work. It holds one block at a time, so memory stays fixed.
 class BlockWorker {
@@ -26,4 +26,4 @@ void run_in_order(const std::vector<std::unique_ptr<BlockWorker>>& workers);
 // How many processors this process may run on.
 std::size_t available_processors();
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -6,7 +6,7 @@
 
 #include <map>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 namespace {
 
 template <class Sample>
@@ -69,4 +69,4 @@ PlanFacts facts_of(const Buffer& plan) {
     return facts;
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -3,7 +3,7 @@
 
 #include <diracflow/design/plan.hpp>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 
 struct PlanFacts {
     diracflow_plan_info info{};
@@ -19,4 +19,4 @@ struct PlanFacts {
 // Throws Error unless the runtime accepts the plan.
 PlanFacts facts_of(const Buffer& plan);
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 
 std::string marker_from_hex(std::string_view hex) {
     std::string digits = lower_case(hex);
@@ -64,7 +64,7 @@ void RawFrames::take_frames(std::size_t most) {
             at += whole;
             ++count_;
         } else if (!reported_) {
-            report_(Place{source_.name()}.say(fmt::format(
+            report_(io::Place{source_.name()}.say(fmt::format(
                 "no marker ends the frame at byte {}: it is left out, up to the next marker",
                 offset_ + at)));
         }
@@ -74,8 +74,8 @@ void RawFrames::take_frames(std::size_t most) {
     offset_ += at;
 }
 
-void RawFrames::finish(const Warn& warn) const {
-    const Place place{source_.name()};
+void RawFrames::finish(const io::Warn& warn) const {
+    const io::Place place{source_.name()};
     const std::size_t whole = frame_bytes_ + marker_.size();
     if (skipped_ > 0 && count_ == 0) {
         place.fail(
@@ -103,4 +103,4 @@ void RawFrames::finish(const Warn& warn) const {
     }
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 namespace {
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "--raw copies samples as they lie");
@@ -58,4 +58,4 @@ void filter_raw(Stream& stream) {
     input.finish(stream.warn);
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

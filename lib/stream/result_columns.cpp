@@ -5,7 +5,7 @@
 #include <cmath>
 #include <unordered_set>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 namespace {
 
 std::vector<std::string> diagnostic_titles(const ResultColumns& columns) {
@@ -25,13 +25,13 @@ std::vector<std::string> diagnostic_titles(const ResultColumns& columns) {
 void append_if_defined(std::string& row, float value) {
     row += ',';
     if (!std::isnan(value)) {
-        append_numbers(row, &value, 1);
+        io::append_numbers(row, &value, 1);
     }
 }
 
 } // namespace
 
-std::string ResultColumns::header(const FrameLayout& layout) const {
+std::string ResultColumns::header(const io::FrameLayout& layout) const {
     std::vector<std::string> own = facts.outputs;
     if (diagnostics) {
         const std::vector<std::string> titles = diagnostic_titles(*this);
@@ -39,7 +39,7 @@ std::string ResultColumns::header(const FrameLayout& layout) const {
     }
     std::unordered_set<std::string> taken;
     for (const std::string& title : own) {
-        taken.insert(channel_key(title));
+        taken.insert(io::channel_key(title));
     }
     std::vector<std::string> titles;
     if (layout.stamped) {
@@ -49,10 +49,10 @@ std::string ResultColumns::header(const FrameLayout& layout) const {
     for (const std::size_t column : layout.passed) {
         // The log may have a channel that the plan does not read, or a `status` of its own.
         const std::string& title = layout.header.titles[column];
-        titles.push_back(taken.count(channel_key(title)) != 0 ? title + "_logged" : title);
+        titles.push_back(taken.count(io::channel_key(title)) != 0 ? title + "_logged" : title);
     }
     titles.insert(titles.end(), own.begin(), own.end());
-    return text_row(titles);
+    return io::text_row(titles);
 }
 
 void ResultColumns::append_diagnostics(std::string& row, diracflow_status status,
@@ -71,7 +71,7 @@ void ResultColumns::append_diagnostics(std::string& row, diracflow_status status
         append_if_defined(row, defined ? health->chi2 : std::nanf(""));
         row.append(",").append(defined ? std::to_string(health->dof) : "").append(",");
         if (health->suspect >= 0) {
-            append_cell(row, facts.inputs.at(health->suspect));
+            io::append_cell(row, facts.inputs.at(health->suspect));
         }
     }
     if (drop_suspect) {
@@ -83,4 +83,4 @@ void ResultColumns::append_diagnostics(std::string& row, diracflow_status status
     }
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

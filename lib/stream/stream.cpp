@@ -3,11 +3,11 @@
 #include "io/few_warnings.hpp"
 #include "stream/filtering_worker.hpp"
 
-namespace diracflow::io {
+namespace diracflow::stream {
 
-Tally filter_stream(const Buffer& plan, const PlanFacts& facts, Source& source, OutputFile& out,
-                    const StreamOptions& options, const Warn& warn) {
-    Stream stream{plan, facts, source, out, options, warn, few_warnings(warn)};
+Tally filter_stream(const Buffer& plan, const PlanFacts& facts, io::Source& source,
+                    io::OutputFile& out, const StreamOptions& options, const io::Warn& warn) {
+    Stream stream{plan, facts, source, out, options, warn, io::few_warnings(warn)};
     if (source.live()) {
         stream.tally.warn_live = warn;
     }
@@ -19,4 +19,4 @@ Tally filter_stream(const Buffer& plan, const PlanFacts& facts, Source& source, 
     return std::move(stream.tally);
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -7,16 +7,16 @@
 #include "stream/filtering_worker.hpp"
 #include "stream/result_columns.hpp"
 
-namespace diracflow::io {
+namespace diracflow::stream {
 namespace {
 
 struct TableInput {
-    BlockReader blocks;
-    const FrameLayout& layout;
-    ParserState state; // after the last block that was written
-    Warn warn_of_restart;
-    ConstantCurrents currents{layout};
-    Timeline timeline{};
+    io::BlockReader blocks;
+    const io::FrameLayout& layout;
+    io::ParserState state; // after the last block that was written
+    io::Warn warn_of_restart;
+    io::ConstantCurrents currents{layout};
+    io::Timeline timeline{};
 };
 
 template <class Sample>
@@ -51,7 +51,7 @@ public:
         input_.state = before_ = after_;
         input_.currents.watch(frames_);
         stream_.emit(text_);
-        for (const FrameBlock::Warning& warning : frames_.warnings) {
+        for (const io::FrameBlock::Warning& warning : frames_.warnings) {
             (warning.may_recur ? stream_.warn_of_frame : stream_.warn)(warning.text);
         }
         for (std::size_t k = 0; k < frames_.frames.size(); ++k) {
@@ -72,12 +72,12 @@ private:
         }
         input_.timeline.mark(frames_);
         for (std::size_t k = 0; k < frames_.frames.size(); ++k) {
-            const FrameBlock::Frame& frame = frames_.frames[k];
-            if (frame.before != Break::none) {
+            const io::FrameBlock::Frame& frame = frames_.frames[k];
+            if (frame.before != io::Break::none) {
                 block_.restarts.push_back(k);
-                input_.warn_of_restart(Place{stream_.source.name(), frame.line}.say(
-                    std::string(frame.before == Break::run ? "a new run starts"
-                                                           : "there is a gap in time") +
+                input_.warn_of_restart(io::Place{stream_.source.name(), frame.line}.say(
+                    std::string(frame.before == io::Break::run ? "a new run starts"
+                                                               : "there is a gap in time") +
                     " here, so tracking restarts"));
             }
         }
@@ -97,13 +97,13 @@ private:
         text_.clear();
         std::size_t passed = 0;
         for (std::size_t k = 0; k < frames_.frames.size(); ++k) {
-            const FrameBlock::Frame& frame = frames_.frames[k];
+            const io::FrameBlock::Frame& frame = frames_.frames[k];
             text_.append(frames_.passed, passed, frame.passed_end - passed);
             passed = frame.passed_end;
             if (frame.garbled) {
                 std::fill_n(block_.result(k), outputs, std::numeric_limits<Sample>::quiet_NaN());
             }
-            append_numbers(text_, block_.result(k), outputs);
+            io::append_numbers(text_, block_.result(k), outputs);
             if (columns_.diagnostics) {
                 columns_.append_diagnostics(text_, block_.statuses[k],
                                             frame.garbled ? nullptr : &block_.health[k]);
@@ -113,12 +113,12 @@ private:
     }
 
     TableInput& input_;
-    FrameParser parser_;
-    ParserState before_;
-    ParserState after_;
+    io::FrameParser parser_;
+    io::ParserState before_;
+    io::ParserState after_;
     ResultColumns columns_;
-    RowBlock rows_;
-    FrameBlock frames_;
+    io::RowBlock rows_;
+    io::FrameBlock frames_;
     std::string text_;
 };
 
@@ -126,16 +126,19 @@ private:
 
 void filter_table(Stream& stream) {
     const StreamOptions& options = stream.options;
-    RowReader rows(stream.source, stream.warn);
-    FrameLayout layout = find_layout(
-        rows, {stream.facts.sensors, options.log, Wired::all, stream.facts.tracks}, stream.warn);
+    io::RowReader rows(stream.source, stream.warn);
+    io::FrameLayout layout = io::find_layout(
+        rows, {stream.facts.sensors, options.log, io::Wired::all, stream.facts.tracks},
+        stream.warn);
     layout.lenient = layout.lenient && !options.strict;
-    TableInput input{
-        {rows, layout}, layout, initial_state(layout, stream.warn), few_warnings(stream.warn)};
+    TableInput input{{rows, layout},
+                     layout,
+                     io::initial_state(layout, stream.warn),
+                     io::few_warnings(stream.warn)};
     stream.emit(ResultColumns{stream.facts, options.diagnostics, options.drops()}.header(layout));
     run_workers<TableWorker>(stream, input);
     if (!stream.source.unplugged()) {
-        require_frames(input.state, layout);
+        io::require_frames(input.state, layout);
     }
     if (!layout.passed.empty()) {
         rows.decoder().warn_of_code_page(stream.source.name(), stream.warn);
@@ -143,4 +146,4 @@ void filter_table(Stream& stream) {
     input.currents.report(stream.warn);
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -7,7 +7,7 @@
 
 #include <numeric>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 namespace {
 
 constexpr std::chrono::seconds time_between_warnings{10};
@@ -50,7 +50,7 @@ void Tally::tell_of_episode(const std::string& suspect) {
                           evidence.latest_episode_start(), suspect));
 }
 
-void summarize(const Tally& tally, const PlanFacts& facts, const Warn& warn) {
+void summarize(const Tally& tally, const PlanFacts& facts, const io::Warn& warn) {
     if (tally.frames == 0) {
         warn("there were no frames");
     }
@@ -73,7 +73,7 @@ void summarize(const Tally& tally, const PlanFacts& facts, const Warn& warn) {
     }
 }
 
-void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const Warn& warn) {
+void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const io::Warn& warn) {
     const Evidence& evidence = tally.evidence;
     if (!evidence.exceeds_chance()) {
         return;
@@ -86,4 +86,4 @@ void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const War
                      evidence.inconsistent(), frames_text(evidence.judged()), causes));
 }
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

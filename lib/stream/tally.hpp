@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <map>
 
-namespace diracflow::io {
+namespace diracflow::stream {
 
 struct Tally {
     explicit Tally(std::size_t inputs) : missing(inputs), dropped(inputs), evidence(inputs) {}
@@ -23,7 +23,7 @@ struct Tally {
 
     Evidence evidence; // under a plan that has laws to check
     // If set, it is told when an episode of inconsistent frames begins, at most every ten seconds.
-    Warn warn_live;
+    io::Warn warn_live;
 
     // The frames that have no estimate.
     std::uint64_t lost() const;
@@ -45,9 +45,9 @@ private:
 };
 
 // Says nothing if all went well.
-void summarize(const Tally& tally, const PlanFacts& facts, const Warn& warn);
+void summarize(const Tally& tally, const PlanFacts& facts, const io::Warn& warn);
 
 // Warns, with the likely causes, if more frames were inconsistent than chance gives.
-void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const Warn& warn);
+void warn_of_contradiction(const Tally& tally, const PlanFacts& facts, const io::Warn& warn);
 
-} // namespace diracflow::io
+} // namespace diracflow::stream

@@ -93,7 +93,7 @@ void raw(std::string_view bytes) {
     constexpr std::size_t frame_bytes = 4;
     for (const std::string marker : {"\n", "ABA"}) {
         io::Source source(bytes, "samples", marker.size() > 1);
-        io::RawFrames reader(source, frame_bytes, marker, ignore_warning);
+        stream::RawFrames reader(source, frame_bytes, marker, ignore_warning);
         std::size_t from = 0;
         for (std::string_view frames; !(frames = reader.read(3)).empty();) {
             require(frames.size() % frame_bytes == 0, "frames are whole");

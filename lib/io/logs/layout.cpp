@@ -70,15 +70,9 @@ bool examine_unnamed_row(LayoutSearch& search, Header header, bool may_be_frame)
         }
         search.above.note_text(search.row, shape, std::move(header));
     } catch (const Error&) {
-        Lookahead ahead(search.rows);
-        for (Row row; !search.is_given_start() && ahead.next(row);) {
-            if (search.is_match(search.layout.matcher.match(row.text))) {
-                search.above.note_setting(search.row);
-                search.settings_until = row.line;
-                return false;
-            }
+        if (!search.skip_to_header()) {
+            throw;
         }
-        throw;
     }
     return false;
 }
@@ -266,6 +260,18 @@ void LayoutSearch::adopt(Header header) {
         layout.place.fail(header.clash + ". Name one by its position, as #3, or give --columns");
     }
     layout.header = std::move(header);
+}
+
+bool LayoutSearch::skip_to_header() {
+    Lookahead ahead(rows);
+    for (Row next; !is_given_start() && ahead.next(next);) {
+        if (is_match(layout.matcher.match(next.text))) {
+            above.note_setting(row);
+            settings_until = next.line;
+            return true;
+        }
+    }
+    return false;
 }
 
 bool LayoutSearch::start_here(Header header) {

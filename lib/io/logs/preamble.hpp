@@ -41,6 +41,8 @@ public:
     void end_at_frame() const;
     [[noreturn]] void give_up() const;
 
+    // More than a cut-off first line, so that a file would be refused.
+    bool has_bad_rows() const { return !garbled_.empty() || (misfits_ > 0 && !cut_off_); }
     bool has_text() const { return !last_words_.empty(); }
     // The latest, in order.
     const std::deque<HeldRow>& rows() const { return rows_above_; }

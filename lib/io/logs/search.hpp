@@ -24,6 +24,8 @@ struct LayoutSearch {
     // It has every wanted column, and not only by position.
     bool is_match(const Header& header) const { return header.complete && header.found > 0; }
 
+    // If a header with the wanted names follows soon, takes the rows up to it for settings.
+    bool skip_to_header();
     // Throws Error if the header has a column twice.
     void adopt(Header header);
     // The same, where this row is the first frame.

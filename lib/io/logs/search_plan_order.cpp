@@ -82,6 +82,9 @@ bool settle_by_plan_order(LayoutSearch& search, const RowShape& shape) {
         search.above.note_misfit(row, width_fault(search, count - 1), true);
         return false;
     }
+    if (search.above.has_bad_rows() && search.skip_to_header()) {
+        return false;
+    }
     if (search.above.has_text()) {
         search.warn(search.layout.place.say(std::string(search.layout.has_names()
                                                             ? "no header names the channels"

@@ -40,14 +40,16 @@ PlacedRow placed(const LayoutSearch& search, std::string_view text) {
     columns.erase(std::remove(columns.begin(), columns.end(), no_column), columns.end());
     const auto named = std::find_if(given.rbegin(), given.rend(),
                                     [](const std::string& title) { return !title.empty(); });
-    if (!given.empty()) {
+    if (columns.empty()) {
+        row.fault = "short row: it has none of the sensors' columns";
+    } else if (!given.empty()) {
         row.fault = cells.misfit(static_cast<std::size_t>(given.rend() - named), given.size());
     } else if (!row.header.complete) {
         const std::string lack = layout.matcher.missing_columns(row.header);
         row.fault = fmt::format("short row: it ends at cell {} ({})", cells.size(),
                                 lack.substr(0, lack.find(';')));
     }
-    row.is_frame = row.fault.empty() && !columns.empty() && !starts_with(text, "# ") &&
+    row.is_frame = row.fault.empty() && !starts_with(text, "# ") &&
                    holds_readings(cells, columns, layout.missing);
     row.starts_with_text =
         kind_of(cells[0]) == CellKind::text && std::count(columns.begin(), columns.end(), 0) == 0;

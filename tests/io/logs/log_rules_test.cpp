@@ -280,7 +280,7 @@ TEST_CASE("a reader says which sensors a log has columns for") {
                            RuleLog({"#3", "#4"}).sensors, {}, [](const std::string&) {},
                            io::Wired::as_logged);
                    }),
-                   "found no header and no frame"));
+                   "it has none of the sensors' columns"));
 }
 
 TEST_CASE("runs and gaps are found in the time column") {
