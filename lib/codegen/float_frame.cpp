@@ -21,9 +21,9 @@ typedef union {
 
 /* False for NaN, the infinities, and an instrument's overload code of 9e37 or more. */
 static int rig_is_number(const rig_result* value) {
-    rig_word word;
-    word.value = *value;
-    return word.bits << 1 < RIG_OVERLOAD_BITS << 1;
+    rig_word pattern;
+    pattern.value = *value;
+    return pattern.bits << 1 < RIG_OVERLOAD_BITS << 1;
 }
 
 static int rig_all_numbers(const rig_result* values, size_t count) {
@@ -36,10 +36,10 @@ static int rig_all_numbers(const rig_result* values, size_t count) {
 }
 
 static int rig_fail(rig_result* out, int status) {
-    rig_word word;
-    word.bits = RIG_NAN_BITS;
+    rig_word pattern;
+    pattern.bits = RIG_NAN_BITS;
     for (size_t k = 0; k < RIG_OUTPUTS; ++k) {
-        out[k] = word.value;
+        out[k] = pattern.value;
     }
     return status;
 }
@@ -120,9 +120,9 @@ static int rig_examine(rig_state* state, const rig_reading* in, const uint8_t* m
 }
 
 static void rig_clear_findings(rig_health* health) {
-    rig_word word;
-    word.bits = RIG_NAN_BITS;
-    health->chi2 = word.value;
+    rig_word pattern;
+    pattern.bits = RIG_NAN_BITS;
+    health->chi2 = pattern.value;
     health->dof = health->suspect = -1;
     health->dropped = 0;
 }

@@ -24,7 +24,7 @@ public:
     // Returns its name. Inside the loop over the steps, a compiler would keep its constants on the
     // stack.
     std::string write_function(std::size_t number) {
-        const std::string name = fmt::format("rig_recur_{}", number);
+        std::string name = fmt::format("rig_recur_{}", number);
         code_.line("");
         code_.line("RIG_APART static void {1}({0}* u, const {0}* p, const {0}* x, const {0}* y,",
                    type_, name);

@@ -252,7 +252,7 @@ void add_responses(Unit& unit, ResponseSteps steps) {
 
 std::vector<Id> add_tracked_values(Graph& graph, const std::vector<Id>& signal,
                                    const TrackerModel& model) {
-    const std::vector<Id> modes = add_layer(graph, model.modes.size(), [&](std::size_t i) {
+    std::vector<Id> modes = add_layer(graph, model.modes.size(), [&](std::size_t i) {
         Sum sum;
         for (std::size_t k = 0; k < signal.size(); ++k) {
             sum.push_back({signal[k], model.modes[i].analysis[k]});

@@ -157,13 +157,17 @@ TEST_CASE("standalone code compiles without a warning as C99 and C++11 and after
     }
     sandbox.ok("ls code/*.c | sed 's/.*/#include \"&\"/' >all.c");
     const std::string core = "/usr/share/arduino/hardware/arduino/avr";
-    sandbox.write("sketch.h", "#pragma GCC system_header\n#include <Arduino.h>\n");
     const std::string arduino = " -mmcu=atmega328p -DF_CPU=16000000L -Os -I" + core +
-                                "/cores/arduino -I" + core + "/variants/standard -include sketch.h";
+                                "/cores/arduino -I" + core +
+                                "/variants/standard -include Arduino.h";
     for (const std::string& compiler : std::vector<std::string>{
              "gcc -std=c99", "g++ -x c++ -std=c++11", "clang -std=c99", "clang++ -x c++ -std=c++11",
              "avr-gcc -std=gnu11" + arduino, "avr-g++ -x c++ -std=gnu++11" + arduino}) {
-        sandbox.ok(compiler + strict_c_flags + "-fsyntax-only all.c");
+        // Arduino's own headers give warnings.
+        const std::string printed =
+            sandbox.ok(compiler + strict_c_flags + "-Wno-error -fsyntax-only all.c 2>&1");
+        INFO(compiler, "\n", printed);
+        CHECK_FALSE(contains(printed, "code/"));
     }
 }
 
