@@ -1,18 +1,23 @@
 #include "timing.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
+#include <ctime>
 
 namespace diracflow::bench {
 namespace {
 
-double seconds_for(const Call& call, long repeats) {
-    const auto start = std::chrono::steady_clock::now();
+// By default this counts only the time that the thread runs for.
+double seconds_for(const Call& call, long repeats, clockid_t clock = CLOCK_THREAD_CPUTIME_ID) {
+    timespec start{};
+    timespec end{};
+    clock_gettime(clock, &start);
     for (long k = 0; k < repeats; ++k) {
         (*call.run)(call.in, call.out);
     }
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    clock_gettime(clock, &end);
+    return static_cast<double>(end.tv_sec - start.tv_sec) +
+           1e-9 * static_cast<double>(end.tv_nsec - start.tv_nsec);
 }
 
 } // namespace
@@ -38,7 +43,7 @@ double tail_latency(const Call& call, double typical) {
     std::vector<double> samples(static_cast<std::size_t>(std::clamp(0.3 / typical, 20.0, 1e5)));
     seconds_for(call, 1);
     for (double& sample : samples) {
-        sample = seconds_for(call, 1);
+        sample = seconds_for(call, 1, CLOCK_MONOTONIC);
     }
     const auto at = static_cast<std::ptrdiff_t>(samples.size() * 999 / 1000);
     std::nth_element(samples.begin(), samples.begin() + at, samples.end());
