@@ -7,7 +7,6 @@
 
 namespace diracflow {
 
-const char* name_of(FilterKind filter);
 const char* name_of(Cells cells);
 const char* name_of(Sectors sectors);
 const char* name_of(Engine engine);

@@ -1,6 +1,7 @@
 #include "design/form_choice.hpp"
 
 #include "base/option_names.hpp"
+#include "spectral/filters.hpp"
 
 #include <fmt/core.h>
 

@@ -3,6 +3,7 @@
 #include "base/option_names.hpp"
 #include "io/network_file.hpp"
 #include "io/tables/network_tables.hpp"
+#include "spectral/filters.hpp"
 #include "support/drives.hpp"
 
 namespace diracflow::test {
