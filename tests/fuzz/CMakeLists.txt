@@ -35,6 +35,11 @@ foreach(folder base network plan io)
         endif()
     endforeach()
 endforeach()
+# What `inspect` asks of a plan.
+foreach(name cost_model track_description track_model track_response track_signal worst_frame)
+    target_sources(readers PRIVATE ${root}/lib/design/${name}.cpp)
+    set_source_files_properties(${root}/lib/design/${name}.cpp PROPERTIES UNITY_GROUP design)
+endforeach()
 target_link_libraries(readers PRIVATE dragonbox::dragonbox FastFloat::fast_float fmt::fmt
                                       nlohmann_json::nlohmann_json)
 set_target_properties(readers PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
