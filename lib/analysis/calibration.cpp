@@ -56,6 +56,10 @@ Observations usable_frames(const Observations& seen, const CalibrationModel& mod
                                 "record more, or give them",
                                 fewest_frames_for_sigmas, usable.size()));
     }
+    if (!model.free_sigmas.empty() &&
+        arma::all(arma::max(seen.values, 1) == arma::min(seen.values, 1))) {
+        throw Error("no reading ever changes, so the recording shows no noise to fit sigmas to");
+    }
     return seen.only_frames(usable);
 }
 
@@ -77,12 +81,12 @@ public:
     }
 
     Calibration run() {
-        fit_from_the_start(SigmaTarget::noise);
+        // A grid's sigmas have to cover the DC approximation, which no constants can explain.
+        model_.firm = seen_.network.power_grid() && !model_.free_sigmas.empty();
+        fit_from_the_start(model_.firm ? SigmaTarget::whole_residual : SigmaTarget::noise);
         result_.correlations = fit_.correlations;
-        if (!fit_.correlations.empty() && is_bent(result_)) {
-            // Correlated noise passes for a weak signal, and would take values anywhere to fit it.
-            model_.firm = true;
-            fit_from_the_start(SigmaTarget::whole_residual);
+        if (!model_.firm && !fit_.correlations.empty() && is_bent(result_)) {
+            try_firm_tolerances();
         }
         require_zero_at_rest();
         judge_the_fit();
@@ -112,6 +116,18 @@ private:
         }
         refit(target);
         take_the_fit();
+    }
+
+    // Correlated noise passes for a weak signal, and would take values anywhere to fit it. If they
+    // leave even firm tolerances, the cause is a fault, which the wider sigmas would hide.
+    void try_firm_tolerances() {
+        auto loose = std::tuple(fit_, last_, result_);
+        model_.firm = true;
+        fit_from_the_start(SigmaTarget::whole_residual);
+        if (is_bent(result_)) {
+            model_.firm = false;
+            std::tie(fit_, last_, result_) = std::move(loose);
+        }
     }
 
     void try_on_held_out_frames(SigmaTarget target) {
@@ -213,7 +229,16 @@ private:
         }
 
         const bool contradicted = result_.all.after > 1.3 + 10 / std::sqrt(arma::accu(last_.dof));
-        if (!fit_.settled || (contradicted && is_bent(result_))) {
+        const bool muted =
+            std::any_of(result_.gains.begin(), result_.gains.end(),
+                        [](const FittedValue& gain) { return 1 + gain.value < muted_gain; });
+        // Values that are bent far enough can hold a stuck sensor's channel still.
+        const arma::uvec still =
+            arma::find(arma::max(seen_.values, 1) == arma::min(seen_.values, 1));
+        const bool stuck = !model_.free_sigmas.empty() &&
+                           std::any_of(still.begin(), still.end(),
+                                       [&](arma::uword row) { return seen_.is_sensor(row); });
+        if (!fit_.settled || muted || ((contradicted || stuck) && is_bent(result_))) {
             throw Error(fmt::format(
                 "no {} within the tolerance explain the recording. {}",
                 result_.resistors.size() == model_.unknowns.size() ? "resistances" : "values",

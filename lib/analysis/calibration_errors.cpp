@@ -9,9 +9,6 @@ constexpr double free_gain_variance = 0.15;
 // Likewise the ratio of the two kinds' gains, which the resistors' tolerance holds as well.
 constexpr double free_ratio_variance = 0.5;
 
-// A fit that takes a gain below this is silencing the sensor, and has lost its hold on it.
-constexpr double muted_gain = 0.1;
-
 FittedValue fitted_value(const Unknown& unknown, const Observations& seen, double value,
                          double error, double spread) {
     const double width = std::sqrt(3.0) * spread;

@@ -150,7 +150,9 @@ CalibrationModel calibration_model(const Observations& seen, const CalibrationOp
         }
         const double gain = sensor.gain_tolerance.value_or(what.gain_tolerance);
         const double offset = sensor.offset_tolerance.value_or(what.offset_tolerance_in_sigmas);
-        if (what.gains && gain > 0) {
+        // A reading that never changes, as of a grid's reference bus, fits a gain of 0 exactly.
+        const bool varies = seen.values.row(row).max() > seen.values.row(row).min();
+        if (what.gains && gain > 0 && varies) {
             model.unknowns.push_back(
                 {UnknownKind::gain, row, gain, false, gain < what.gain_tolerance / 2});
         }

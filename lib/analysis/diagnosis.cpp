@@ -104,7 +104,8 @@ struct Examination {
             if (fault.kind != FaultKind::noise || same == glitches.end()) {
                 return false;
             }
-            if (fault.fit.spread < most_glitch_remnant) {
+            // A short spell of noise is a few of the glitches, close together.
+            if (fault.fit.spread < most_glitch_remnant || fault.fit.frames < same->frames.size()) {
                 return true;
             }
             glitches.erase(same);

@@ -129,7 +129,7 @@ struct CalibrateOutputs {
 };
 
 CalibrateOutputs outputs_for(const CalibrateArguments& arguments, const CalibrationOptions& what) {
-    const CalibrateOutputs outputs{
+    CalibrateOutputs outputs{
         arguments.output.empty() && what.resistors ? "-" : arguments.output,
         arguments.sensors_output.empty() && what.sensors() ? "-" : arguments.sensors_output};
     if (outputs.network == "-" && outputs.sensors == "-") {

@@ -255,6 +255,23 @@ TEST_CASE("calibrate: counts from a converter with a precision shunt") {
     check_says(driven.err, "nothing driving the network");
 }
 
+TEST_CASE("calibrate: a stuck sensor is not hidden in its sigma") {
+    Setup setup(bridge_netlist, 0.05);
+    Rows frames = setup.record(1000);
+    for (std::vector<double>& frame : frames) {
+        frame[2] = 1.5;
+    }
+    const auto refused = [&](const Rows& log, const std::string& cause) {
+        setup.save("log.csv", log);
+        const Outcome outcome =
+            setup.box.shell("diracflow calibrate net.cir log.csv --fit all -o f.cir");
+        CHECK(outcome.code == 1);
+        check_says(outcome.err, cause);
+    };
+    refused(frames, "the sensor on v(right) is faulty: it is stuck");
+    refused(Rows(20, frames[0]), "no reading ever changes");
+}
+
 TEST_CASE("calibrate: values that are already right stay") {
     const Setup setup(mesh_netlist(5));
     Random random(3);
