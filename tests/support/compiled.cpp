@@ -156,7 +156,7 @@ void add_missing_frames(Compiled& subject) {
     const int bits = subject.options.fixed_bits;
     const double range = std::ldexp(1, bits);
     const Frame complete = subject.frames.front();
-    const Frame codes = bits == 0    ? Frame{NAN, -INFINITY, 9.9e37}
+    const Frame codes = bits == 0    ? Frame{NAN, -HUGE_VAL, 9.9e37}
                         : bits == 15 ? Frame{}
                                      : Frame{range, -range - 1, bits < 15 ? -0x1p15 : -0x1p31};
     for (std::size_t k = 0; k < codes.size(); ++k) {

@@ -28,10 +28,11 @@ std::vector<Measured> measure(const std::string& target, const std::vector<Compi
         Measured& result = results.emplace_back(Measured{runs[k]});
         result.symbols = with_tools("\"$nm\"" + alone);
         // A linker script may pad the empty data sections, so RAM is counted by its symbols.
-        std::istringstream(
-            with_tools("\"${nm%nm}size\"" + alone + " | awk 'END {print $1}' && \"$nm\" -S -t d" +
-                       alone + " | awk 'NF == 4 && $3 ~ /[bBdD]/ {n += $2} END {print n + 0}'")) >>
-            result.flash >> result.static_ram;
+        std::istringstream sizes(with_tools(
+            fmt::format("\"${{nm%nm}}size\"{0} | awk 'END {{print $1}}' && \"$nm\" -S -t d{0} | "
+                        "awk 'NF == 4 && $3 ~ /[bBdD]/ {{n += $2}} END {{print n + 0}}'",
+                        alone)));
+        sizes >> result.flash >> result.static_ram;
     }
     return results;
 }

@@ -11,10 +11,6 @@ namespace {
 
 constexpr std::uint32_t common_steps = TRIAL_FRAMES | TRIAL_DROPOUTS | TRIAL_BATCH;
 
-bool is_circuit_filter(FilterKind filter) {
-    return filter == FilterKind::ohm || filter == FilterKind::kirchhoff;
-}
-
 std::string trial_name(const DesignOptions& options, const std::string& suffix) {
     return std::string(name_of(options.filter)) + "_" + name_of(options.engine) + "_" + suffix;
 }
