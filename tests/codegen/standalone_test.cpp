@@ -156,3 +156,21 @@ TEST_CASE("standalone code leaves out what no output needs") {
     CHECK(contains(few.code.files[0].text, "#define FEW_OUT_I_R1_PLUS_I_R2 1 "));
     check_runs({few}, "cc -std=c99");
 }
+
+TEST_CASE("standalone code takes known values and delays and flows with no resistances") {
+    const Network mesh = square_mesh(3);
+    DesignOptions known = firmware_options(FilterKind::ohm);
+    for (const std::string& channel : mesh.channel_names()) {
+        known.sensors.push_back({channel});
+        known.sensors.back().delay = 1e-5 * static_cast<double>(known.sensors.size());
+    }
+    known.sensors[4].value = 0;
+    known.sensors[4].sigma = 100;
+    known.sensors[4].delay = 0;
+    DesignOptions flows = firmware_options(FilterKind::balance);
+    flows.sigma_node.reset();
+    std::vector<Compiled> subjects{compile(mesh, known, {"known", true, true, true}),
+                                   compile(mesh, flows, {"flows", true, true, true})};
+    std::for_each(subjects.begin(), subjects.end(), add_missing_frames);
+    check_runs(subjects, "cc -std=c99");
+}
