@@ -84,7 +84,8 @@ TEST_CASE("the worked cases' expected frames follow from the filters' definition
     CHECK(box.shell(script + " cases/bridge-logger-units").code == 1);
 }
 
-// A sample is named CASE.FORM.plan. Beside it is what `inspect --json` said when it was made.
+// A sample is named CASE.FORM.plan. Beside it is what `inspect --json` said when it was made. Its
+// frames and results are the worked case's, or else in a folder CASE beside it.
 TEST_CASE("plans of every released format version open whole") {
     for (int version = 1; version <= DIRACFLOW_FORMAT_VERSION; ++version) {
         int samples = 0;
@@ -96,7 +97,10 @@ TEST_CASE("plans of every released format version open whole") {
             }
             INFO(path.string());
             const Sandbox box;
-            std::filesystem::copy(source_path("tests/cases/" + path.stem().stem().string()),
+            const std::string name = path.stem().stem().string();
+            const std::string own = (path.parent_path() / name).string();
+            std::filesystem::copy(std::filesystem::exists(own) ? own
+                                                               : source_path("tests/cases/" + name),
                                   box.path(""));
             std::filesystem::copy(path, box.path("case.plan"));
             CHECK(box.read("case.plan")[4] == version);
