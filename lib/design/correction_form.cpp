@@ -8,7 +8,7 @@ namespace {
 
 // The rows of the inverse that give the step. For `ohm` it is U diag(1 / (1 + s^2)) U' in the
 // eigenbasis of the boundary map in noise units, with singular values s, multiplied out.
-Numbers precomputed_inverse(const Estimator::Parts& parts) {
+Numbers precomputed_inverse(const EstimatorParts& parts) {
     const SaddleFactor& factor = *parts.factor;
     Numbers inverse;
     for (Eigen::Index j = 0; j < factor.size(); ++j) {
@@ -19,7 +19,7 @@ Numbers precomputed_inverse(const Estimator::Parts& parts) {
     return inverse;
 }
 
-View solve_by_factor(const Estimator::Parts& parts, StageBuilder& builder, RightSide right) {
+View solve_by_factor(const EstimatorParts& parts, StageBuilder& builder, RightSide right) {
     const SaddleFactor& factor = *parts.factor;
     if (right.unknowns.empty()) {
         right.unknowns.assign(parts.model.unknowns(), builder.scaled({format::one}, {0})[0]);
@@ -50,7 +50,7 @@ void build_correction(const CircuitJob& job, StageBuilder& builder,
 } // namespace
 
 void build_precomputed_inverse(const CircuitJob& job, StageBuilder& builder) {
-    const Estimator::Parts& parts = job.estimator.parts();
+    const EstimatorParts& parts = job.estimator.parts();
     const auto size = static_cast<std::size_t>(parts.factor->size());
     const auto unknowns = static_cast<std::size_t>(parts.model.unknowns());
     require_eigenbasis_fits(size);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "design/circuit_forms.hpp"
+#include "estimation/estimator.hpp"
 #include "estimation/estimator_parts.hpp"
 
 namespace diracflow {
@@ -51,7 +52,7 @@ private:
     void give_corrected_outputs();
 
     const CircuitJob& job_;
-    const Estimator::Parts& parts_;
+    const EstimatorParts& parts_;
     const MeasurementModel& model_;
     StageBuilder& builder_;
     std::vector<View> values_;

@@ -1,3 +1,4 @@
+#include "estimation/estimator.hpp"
 #include "estimation/estimator_parts.hpp"
 
 #include "estimation/inverse_iteration.hpp"
@@ -37,7 +38,7 @@ bool senses_every_cell(const Wiring& wiring, FilterKind filter) {
 
 // Observability analysis. Returns the weights of the pseudo-measurements, for M's diagonal.
 Eigen::VectorXd hold_unobservable(const Network& network, const Wiring& wiring, FilterKind filter,
-                                  const ColumnMatrix& normal, Estimator::Parts& parts) {
+                                  const ColumnMatrix& normal, EstimatorParts& parts) {
     InverseIteration unobservable(parts.jacobian, parts.constraints, parts.model.partners);
     const Eigen::VectorXd motion = unobservable.motion(parts.channel_jacobian);
     require_observable_outputs(network, wiring, filter, {motion.begin(), motion.end()});
@@ -99,7 +100,7 @@ double row_variance(const RowMatrix& rows, std::size_t row, const SaddleFactor::
     return std::max(variance, 0.0);
 }
 
-void compute_variances(Estimator::Parts& parts) {
+void compute_variances(EstimatorParts& parts) {
     if (!parts.variances.empty()) {
         return;
     }
@@ -125,7 +126,7 @@ void compute_variances(Estimator::Parts& parts) {
 
 } // namespace
 
-Estimator::Parts::Parts(const Network& network, const Wiring& wiring, FilterKind filter)
+EstimatorParts::EstimatorParts(const Network& network, const Wiring& wiring, FilterKind filter)
     : model(measurement_model(network, wiring, filter)), known_channels(wiring.known_channels),
       observable(wiring.channel_count(), true), factored(sensed_channels(wiring)) {
     const ColumnMatrix quantities = quantity_jacobian(model);
@@ -156,7 +157,7 @@ Estimator::Parts::Parts(const Network& network, const Wiring& wiring, FilterKind
     factor = std::make_unique<SaddleFactor>(normal, constraints, model.partners);
 }
 
-Eigen::VectorXd Estimator::Parts::covariance_with(std::size_t channel) const {
+Eigen::VectorXd EstimatorParts::covariance_with(std::size_t channel) const {
     Eigen::VectorXd right = Eigen::VectorXd::Zero(factor->size());
     right.head(model.unknowns()) =
         channel_jacobian.transpose() *
@@ -165,14 +166,14 @@ Eigen::VectorXd Estimator::Parts::covariance_with(std::size_t channel) const {
 }
 
 Estimator::Estimator(const Network& network, const Wiring& wiring, FilterKind filter)
-    : parts_(std::make_unique<Parts>(network, wiring, filter)) {
+    : parts_(std::make_unique<EstimatorParts>(network, wiring, filter)) {
     require_implied_values(*this, wiring);
 }
 
 Estimator::~Estimator() = default;
 
 Fit Estimator::fit(const std::vector<double>& values, bool affine) const {
-    const Parts& parts = *parts_;
+    const EstimatorParts& parts = *parts_;
     const MeasurementModel& model = parts.model;
     const Eigen::Index unknowns = model.unknowns();
     const auto count = static_cast<Eigen::Index>(model.inputs);

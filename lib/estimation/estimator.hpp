@@ -7,6 +7,8 @@
 
 namespace diracflow {
 
+struct EstimatorParts;
+
 struct Fit {
     std::vector<double> channels; // numbered as the wiring's, at the frame's instant
     std::vector<double> inputs;   // what each sensor should have read, at its own delay
@@ -45,11 +47,10 @@ public:
     // the inputs and of the known values that have a sigma.
     std::size_t residual_freedom() const;
 
-    struct Parts;
-    const Parts& parts() const { return *parts_; }
+    const EstimatorParts& parts() const { return *parts_; }
 
 private:
-    std::unique_ptr<Parts> parts_;
+    std::unique_ptr<EstimatorParts> parts_;
 };
 
 } // namespace diracflow

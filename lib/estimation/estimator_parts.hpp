@@ -1,7 +1,6 @@
 // The estimator's matrices, for the forms that turn it into stages.
 #pragma once
 
-#include "estimation/estimator.hpp"
 #include "estimation/measurement_model.hpp"
 #include "estimation/saddle_factor.hpp"
 
@@ -9,8 +8,8 @@ namespace diracflow {
 
 // From a state x with misfit r = readings - measurements(x) and imbalance c = targets - balance(x),
 // the step to the estimate solves [[M, C'], [C, 0]] [dx, y] = [gradient r + penalty C'c, c].
-struct Estimator::Parts {
-    Parts(const Network& network, const Wiring& wiring, FilterKind filter);
+struct EstimatorParts {
+    EstimatorParts(const Network& network, const Wiring& wiring, FilterKind filter);
 
     MeasurementModel model;
     std::vector<std::size_t> known_channels;

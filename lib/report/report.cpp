@@ -1,4 +1,5 @@
 // The frame of the page, its summary and the memory cost.
+#include "report/report.hpp"
 #include "base/option_names.hpp"
 #include "base/text.hpp"
 #include "report/sections.hpp"

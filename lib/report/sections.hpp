@@ -1,7 +1,7 @@
 // The parts of a report, each as HTML, and what they share.
 #pragma once
 
-#include "report/report.hpp"
+#include "report/contents.hpp"
 
 namespace diracflow::report {
 

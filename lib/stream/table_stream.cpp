@@ -1,6 +1,7 @@
 // A log in, a table of estimates out.
 #include "io/few_warnings.hpp"
 #include "io/logs/constant_currents.hpp"
+#include "io/logs/find_layout.hpp"
 #include "io/logs/parser.hpp"
 #include "io/logs/timeline.hpp"
 #include "io/tables/table_writer.hpp"

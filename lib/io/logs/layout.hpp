@@ -1,4 +1,4 @@
-// Where a log keeps its readings, worked out from its first lines.
+// Where a log keeps its readings.
 #pragma once
 
 #include "io/logs/missing_codes.hpp"
@@ -64,9 +64,10 @@ struct FrameLayout {
     std::set<std::string, std::less<>> openings; // of those lines
 };
 
-// Leaves `rows` after the header, or at the first frame if the log has no header with the wanted
-// names. It waits for no more of a live source than it must. Throws Error if a column is missing.
-FrameLayout find_layout(RowReader& rows, const FrameRequest& request, const Warn& warn);
+// 2 for "#3". Else no_column.
+std::size_t position_in(const std::string& column);
+
+std::vector<WantedColumn> columns_of(const std::vector<Sensor>& sensors, Wired wired);
 
 // A line's words before its first number or separator, which stay when a setting's value changes.
 std::string_view opening_of(std::string_view line);

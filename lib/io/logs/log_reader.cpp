@@ -1,4 +1,5 @@
 #include "io/logs/log_reader.hpp"
+#include "io/logs/find_layout.hpp"
 
 #include "io/few_warnings.hpp"
 #include "io/logs/constant_currents.hpp"
