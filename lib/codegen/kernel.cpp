@@ -1,7 +1,5 @@
 #include "codegen/kernel.hpp"
 
-#include "codegen/step_writer.hpp"
-
 #include <algorithm>
 
 namespace diracflow::codegen {

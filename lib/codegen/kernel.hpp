@@ -6,9 +6,7 @@
 // `rig_result one` if its constants are scaled.
 #pragma once
 
-#include "codegen/arithmetic.hpp"
-#include "codegen/channel_constants.hpp"
-#include "codegen/schedule.hpp"
+#include "codegen/step_writer.hpp"
 
 namespace diracflow::codegen {
 
@@ -17,13 +15,6 @@ namespace diracflow::codegen {
 // processors are smaller.
 inline constexpr ScheduleLimits float_limits{300, 2600};
 inline constexpr ScheduleLimits fixed_limits{64, 120};
-
-struct Kernel {
-    std::string text;
-    std::size_t work = 0; // the length of that array
-    OperationCount operations;
-    std::size_t code_bytes = 0; // an estimate, for a Cortex-M
-};
 
 // An index that has no name is written as a number.
 Kernel write_kernel(const std::string& name, const format::Header& plan, const Graph& graph,

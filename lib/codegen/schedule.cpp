@@ -2,8 +2,6 @@
 // lifetimes do not overlap then share the work array.
 #include "codegen/schedule.hpp"
 
-#include "codegen/steps.hpp"
-
 #include <algorithm>
 #include <numeric>
 

@@ -1,9 +1,18 @@
 // What the writers of the different kinds of step share.
 #pragma once
 
-#include "codegen/kernel.hpp"
+#include "codegen/arithmetic.hpp"
+#include "codegen/channel_constants.hpp"
+#include "codegen/schedule.hpp"
 
 namespace diracflow::codegen {
+
+struct Kernel {
+    std::string text;
+    std::size_t work = 0; // the length of that array
+    OperationCount operations;
+    std::size_t code_bytes = 0; // an estimate, for a Cortex-M
+};
 
 struct StepWriter {
     const format::Header& plan;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "codegen/kernel.hpp"
-#include "codegen/standalone.hpp"
+#include "codegen/standalone_options.hpp"
 #include "design/track_model.hpp"
 
 namespace diracflow::codegen {
