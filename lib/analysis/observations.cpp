@@ -1,6 +1,6 @@
 #include "analysis/observations.hpp"
 
-#include "design/angles.hpp"
+#include "design/circuit/angles.hpp"
 
 #include <numeric>
 

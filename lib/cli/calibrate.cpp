@@ -1,5 +1,5 @@
 // diracflow calibrate: fits resistances and sensors to a recording, and writes them for `design`.
-#include "analysis/findings.hpp"
+#include "analysis/diagnosis/findings.hpp"
 #include "base/option_names.hpp"
 #include "base/text.hpp"
 #include "cli/calibrate_summary.hpp"

@@ -1,6 +1,6 @@
 #include "cli/calibrate_summary.hpp"
 
-#include "analysis/findings.hpp"
+#include "analysis/diagnosis/findings.hpp"
 #include "base/text.hpp"
 #include "cli/command.hpp"
 #include "spectral/filters.hpp"

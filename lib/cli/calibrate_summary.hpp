@@ -1,7 +1,7 @@
 // What `calibrate` tells of its result.
 #pragma once
 
-#include "analysis/calibration.hpp"
+#include "analysis/calibration/calibration.hpp"
 
 namespace diracflow::cli {
 

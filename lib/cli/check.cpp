@@ -1,5 +1,5 @@
 // diracflow check: says whether a recording agrees with a plan, and if not, why and when.
-#include "analysis/check.hpp"
+#include "analysis/diagnosis/check.hpp"
 #include "cli/commands.hpp"
 #include "cli/log_arguments.hpp"
 #include "io/files.hpp"

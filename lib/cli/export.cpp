@@ -2,7 +2,7 @@
 #include "cli/commands.hpp"
 #include "codegen/c_sources.hpp"
 #include "codegen/c_text.hpp"
-#include "codegen/standalone.hpp"
+#include "codegen/standalone/standalone.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"
 #include "plan/runner.hpp"

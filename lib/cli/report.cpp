@@ -1,5 +1,5 @@
 #include "report/report.hpp"
-#include "analysis/check.hpp"
+#include "analysis/diagnosis/check.hpp"
 #include "base/text.hpp"
 #include "cli/commands.hpp"
 #include "cli/log_arguments.hpp"

@@ -1,4 +1,4 @@
-#include "analysis/simulation.hpp"
+#include "analysis/simulation/simulation.hpp"
 #include "base/option_names.hpp"
 #include "cli/commands.hpp"
 #include "cli/network_arguments.hpp"

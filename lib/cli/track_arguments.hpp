@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/command.hpp"
-#include "design/track_description.hpp"
+#include "design/tracking/track_description.hpp"
 #include "io/logs/options.hpp"
 
 #include <nlohmann/json_fwd.hpp>

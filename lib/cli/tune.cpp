@@ -1,4 +1,4 @@
-#include "analysis/tuning.hpp"
+#include "analysis/tuning/tuning.hpp"
 #include "base/option_names.hpp"
 #include "cli/commands.hpp"
 #include "cli/log_arguments.hpp"

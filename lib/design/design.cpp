@@ -1,6 +1,6 @@
-#include "design/angles.hpp"
+#include "design/circuit/angles.hpp"
 #include "design/form_choice.hpp"
-#include "design/track.hpp"
+#include "design/tracking/track.hpp"
 #include "plan/description.hpp"
 #include "spectral/filters.hpp"
 

@@ -2,7 +2,7 @@
 // accurate.
 #pragma once
 
-#include "design/stage_builder.hpp"
+#include "design/stages/stage_builder.hpp"
 #include "network/wiring.hpp"
 
 namespace diracflow {

@@ -2,7 +2,7 @@
 // The instruction counts are a Cortex-M4F's under GCC at -O2, rounded up.
 #include "design/worst_frame.hpp"
 
-#include "design/cost_model.hpp"
+#include "design/stages/cost_model.hpp"
 #include "plan/plan_image.hpp"
 #include "runtime/diracflow_dropouts.hpp"
 

@@ -1,9 +1,9 @@
 // All that a report shows.
 #pragma once
 
-#include "analysis/findings.hpp"
+#include "analysis/diagnosis/findings.hpp"
 #include "analysis/spectrum.hpp"
-#include "design/track_description.hpp"
+#include "design/tracking/track_description.hpp"
 #include "report/network_picture.hpp"
 
 namespace diracflow::report {

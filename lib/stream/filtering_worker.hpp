@@ -1,7 +1,7 @@
 // What filtering a table and filtering raw samples have in common.
 #pragma once
 
-#include "analysis/frame_judge.hpp"
+#include "analysis/diagnosis/frame_judge.hpp"
 #include "io/files.hpp"
 #include "io/logs/row_block.hpp"
 #include "io/tables/numbers.hpp"

@@ -1,6 +1,6 @@
 #include "stream/tally.hpp"
 
-#include "analysis/diagnosis.hpp"
+#include "analysis/diagnosis/diagnosis.hpp"
 #include "base/text.hpp"
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 // What became of a stream's frames, and the warnings that close it.
 #pragma once
 
-#include "analysis/evidence.hpp"
+#include "analysis/diagnosis/evidence.hpp"
 #include "io/messages.hpp"
 #include "stream/plan_facts.hpp"
 

@@ -1,6 +1,6 @@
 // `calibrate` on sensors: offsets, gains and sigmas, with and without references.
-#include "analysis/calibration.hpp"
-#include "analysis/check.hpp"
+#include "analysis/calibration/calibration.hpp"
+#include "analysis/diagnosis/check.hpp"
 #include "analysis/rig_files.hpp"
 #include "io/files.hpp"
 #include "io/tables/network_tables.hpp"

@@ -1,5 +1,5 @@
 // The screen that `filter` runs on every frame, against the runtime's own health.
-#include "analysis/frame_judge.hpp"
+#include "analysis/diagnosis/frame_judge.hpp"
 #include "analysis/rig_files.hpp"
 #include "plan/runner.hpp"
 

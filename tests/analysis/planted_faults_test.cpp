@@ -1,6 +1,6 @@
 // `check` on seeded meshes, each with faults planted at random places. DIRACFLOW_SEEDS sets how
 // many logs each kind gets.
-#include "analysis/check.hpp"
+#include "analysis/diagnosis/check.hpp"
 #include "analysis/rig_files.hpp"
 
 #include <cstdlib>

@@ -1,5 +1,5 @@
 // Simulations that move in time, and sensors that are not what their data sheet says.
-#include "analysis/simulation.hpp"
+#include "analysis/simulation/simulation.hpp"
 #include "support/method_support.hpp"
 #include "support/networks.hpp"
 

@@ -1,4 +1,4 @@
-#include "analysis/simulation.hpp"
+#include "analysis/simulation/simulation.hpp"
 #include "network/ngf.hpp"
 
 #include <diracflow/design/operators.hpp>

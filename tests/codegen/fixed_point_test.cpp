@@ -1,7 +1,7 @@
 // Fixed-point code under UBSan, at the counts that take each of its values furthest.
-#include "codegen/kernel.hpp"
-#include "codegen/lowering.hpp"
-#include "codegen/simplify.hpp"
+#include "codegen/standalone/kernel.hpp"
+#include "codegen/standalone/lowering.hpp"
+#include "codegen/standalone/simplify.hpp"
 #include "plan/plan_image.hpp"
 #include "random_plans.hpp"
 

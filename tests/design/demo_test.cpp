@@ -6,6 +6,8 @@
 #include <doctest/doctest.h>
 
 #include <armadillo>
+#include <iterator>
+#include <sstream>
 
 namespace diracflow::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "design/stage_builder.hpp"
+#include "design/stages/stage_builder.hpp"
 #include "support/plans.hpp"
 
 namespace diracflow::test {

@@ -1,4 +1,4 @@
-#include "design/track_description.hpp"
+#include "design/tracking/track_description.hpp"
 #include "io/logs/recording.hpp"
 #include "plan/plan_image.hpp"
 #include "support/drives.hpp"

@@ -36,7 +36,8 @@ foreach(folder base network plan io)
     endforeach()
 endforeach()
 # What `inspect` asks of a plan.
-foreach(name cost_model track_description track_model track_response track_signal worst_frame)
+foreach(name stages/cost_model tracking/track_description tracking/track_model tracking/track_response
+        tracking/track_signal worst_frame)
     target_sources(readers PRIVATE ${root}/lib/design/${name}.cpp)
     set_source_files_properties(${root}/lib/design/${name}.cpp PROPERTIES UNITY_GROUP design)
 endforeach()

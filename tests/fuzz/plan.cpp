@@ -2,7 +2,7 @@
 #include "targets.hpp"
 
 #include "base/random.hpp"
-#include "design/track_description.hpp"
+#include "design/tracking/track_description.hpp"
 #include "design/worst_frame.hpp"
 #include "runtime/diracflow_format_tracker.hpp"
 

@@ -1,6 +1,6 @@
 #include "live_filter.hpp"
 
-#include "design/track_model.hpp"
+#include "design/tracking/track_model.hpp"
 #include "plan/plan_image.hpp"
 #include "support/drives.hpp"
 

@@ -1,7 +1,7 @@
 // Runs standalone code on stored frames, on the host or on a target, and judges what it gives.
 #pragma once
 
-#include "codegen/standalone.hpp"
+#include "codegen/standalone/standalone.hpp"
 #include "support/sandbox.hpp"
 
 #include <diracflow/design/plan.hpp>

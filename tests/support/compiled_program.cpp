@@ -1,5 +1,5 @@
 // The program that runs standalone code, and the reader of what it prints: bytes in hex.
-#include "codegen/c_writer.hpp"
+#include "codegen/standalone/c_writer.hpp"
 #include "plan/plan_image.hpp"
 #include "support/compiled.hpp"
 

@@ -1,6 +1,6 @@
 // The noise that tracking leaves on an 8x8 mesh, beside the best Kalman filter on each channel
 // alone. That peer is tuned for each channel on the truth of the very frames that it is scored on.
-#include "design/track_description.hpp"
+#include "design/tracking/track_description.hpp"
 #include "support/drives.hpp"
 
 #include <fmt/core.h>

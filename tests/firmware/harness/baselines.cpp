@@ -1,6 +1,6 @@
 #include "harness/baselines.hpp"
 
-#include "codegen/c_writer.hpp"
+#include "codegen/standalone/c_writer.hpp"
 #include "harness/workloads.hpp"
 #include "plan/runner.hpp"
 
