@@ -102,7 +102,8 @@ real="$nominal --offset-spread 2 --gain-spread 0.01 --sigma-spread 2"
 
 cat <<END
 
-   $ diracflow calibrate mesh.cir log.csv --fit all --zero zero.csv -o fitted.cir --sensors-out sensors.csv
+   $ diracflow calibrate mesh.cir log.csv --fit all --zero zero.csv \\
+         -o fitted.cir --sensors-out sensors.csv
    $ diracflow design fitted.cir --sensors sensors.csv --track log.csv -o mesh.plan
 
 END

@@ -1,7 +1,7 @@
 // The experiment of Calmon, Schaub and Bianconi (arXiv:2212.10196), run through a real plan.
 #pragma once
 
-#include "analysis/simulation.hpp"
+#include "analysis/simulation/simulation.hpp"
 
 #include <diracflow/design/plan.hpp>
 #include <diracflow/diracflow.hpp>

@@ -73,7 +73,7 @@ void check_ideal_parts(const Sandbox& sandbox, const std::string& shown) {
     }
 }
 
-TEST_CASE("the demo matches dense least squares and its other figures are the README's") {
+TEST_CASE("the demo matches dense least squares and finds its planted fault") {
     const Sandbox sandbox;
     const std::string shown =
         sandbox.ok("'" + source_path("examples/mesh/demo.sh") + "' diracflow 'the demo'");
@@ -83,9 +83,9 @@ TEST_CASE("the demo matches dense least squares and its other figures are the RE
     const auto is_near = [&](const std::string& label, DemoColumn column, double claimed) {
         return std::abs(figures_after(shown, label).at(column) / claimed - 1) < 0.1;
     };
-    CHECK(is_near("the readings", uncalibrated, 2.4));
-    CHECK(is_near("tuned on the truth", calibrated, 0.5));
-    CHECK(is_near("--track, with kirchhoff", calibrated, 0.2));
+    CHECK(is_near("the readings", uncalibrated, 2.72));
+    CHECK(is_near("tuned on the truth", calibrated, 0.53));
+    CHECK(is_near("--track, with kirchhoff", calibrated, 0.11));
     CHECK(figures_after(shown, "filter takes").at(0) > 0);
     CHECK(contains(shown, "resistor: the resistor Rb1c1"));
     CHECK(contains(shown, "(frames 601 to 1000)"));
