@@ -101,6 +101,36 @@ TEST_CASE("standalone code tracks as the runtime does in floating and in fixed p
     }
 }
 
+TEST_CASE("fixed point tracks a circuit that has a known value") {
+    Network divider;
+    divider.name_ground("0");
+    divider.add_resistor("ref", "mid", "R1", 1000);
+    divider.add_resistor("in", "mid", "R2", 2200);
+    divider.add_resistor("mid", "0", "R3", 3300);
+    divider.mark_terminal("ref");
+    divider.mark_terminal("in");
+    std::vector<Compiled> subjects;
+    for (const double sigma : {1e-3, 0.0}) {
+        DesignOptions options;
+        options.target = Target::mcu;
+        options.rate = 1000;
+        options.bandwidth = 50;
+        options.sensors = {{"v(in)", 5e-3, "", 1e-3},
+                           {"v(mid)", 5e-3, "", 1e-3},
+                           {"i(R3)", 2e-6, "", 1e-6},
+                           {"v(ref)", sigma, "", 1, 0, 2.5}};
+        subjects.push_back(
+            compile(divider, options, {sigma > 0 ? "loose" : "exact", true, false, false, 12}));
+        subjects.back().frames.assign(50, {1681, 1000, 509});
+    }
+    // By nodal analysis, these counts are the state with 2.5 V at ref and 1 V at in.
+    for (const CompiledRun& run : run_here(subjects, "cc -std=c99")) {
+        CHECK(run.self_test_failures == 0);
+        CHECK(std::abs(run.frames.back().out[0] - 2.5) < 2e-4);
+        CHECK(std::abs(run.frames.back().out[1] - 1.681) < 1e-3);
+    }
+}
+
 TEST_CASE("standalone code unwraps angles as the runtime does") {
     const Network grid =
         io::read_network(source_path("tests/release/0.1/grid.m"), [](const std::string&) {});

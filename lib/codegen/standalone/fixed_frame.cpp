@@ -9,6 +9,7 @@
 #include <diracflow/design/error.hpp>
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <utility>
 
@@ -115,15 +116,19 @@ uint32_t rig_self_test(rig_state* state, rig_result* out) {
 )";
 
 // The sigma of the output's best sensor, or else its standard error. Where no sigmas were given, a
-// sensor's is one count. An output that no reading moves gets a millionth of a count.
+// sensor's is one count. An output that no reading moves, such as an exact known value, takes the
+// sigma of the best sensor of its kind, or else of any kind.
 std::vector<double> output_sigmas(const Description& description) {
     std::map<std::string, double> sensed;
+    std::array<double, 2> best{HUGE_VAL, HUGE_VAL}; // on flows, and on potentials
+    const auto kind = [](const std::string& name) { return name.find("v(") <= 1 ? 1 : 0; };
     double least_count = HUGE_VAL;
     bool given = false;
     for (std::size_t k = 0; k < description.inputs.size(); ++k) {
         const Sensor& sensor = description.options.sensors[k];
         double& sigma = sensed.try_emplace(description.inputs[k], HUGE_VAL).first->second;
         sigma = std::min(sigma, sensor.sigma > 0 ? sensor.sigma : std::abs(sensor.gain));
+        best[kind(sensor.channel)] = std::min(best[kind(sensor.channel)], sigma);
         least_count = std::min(least_count, std::abs(sensor.gain));
         given = given || sensor.sigma > 0;
     }
@@ -131,8 +136,11 @@ std::vector<double> output_sigmas(const Description& description) {
     for (std::size_t k = 0; k < description.outputs.size(); ++k) {
         const auto found = sensed.find(description.outputs[k]);
         const double error = description.standard_errors.at(k) * (given ? 1 : least_count);
-        sigmas.push_back(found != sensed.end() ? found->second
-                                               : std::max(error, least_count * 1e-6));
+        const double of_kind = best[kind(description.outputs[k])];
+        const double usual = std::isinf(of_kind) ? std::min(best[0], best[1]) : of_kind;
+        // A smaller standard error is the rounding of one that is 0.
+        const double floor = std::isinf(of_kind) ? 1e-12 * usual : 1e-7 * usual;
+        sigmas.push_back(found != sensed.end() ? found->second : error > floor ? error : usual);
     }
     return sigmas;
 }

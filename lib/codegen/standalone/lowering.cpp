@@ -132,7 +132,8 @@ private:
     void lower_scale(const Stage& stage) {
         for (std::uint32_t row = 0; row < stage.rows; ++row) {
             Sum sum = finished(stage, row, scratch_[stage.source[0] + row]);
-            sum.push_back({one, stage.values == 0 ? 0 : sample(stage.values, row)});
+            sum.push_back(
+                {scratch_[format::one], stage.values == 0 ? 0 : sample(stage.values, row)});
             scratch_[stage.target[0] + row] = define(sum);
         }
     }

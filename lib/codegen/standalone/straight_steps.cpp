@@ -81,11 +81,15 @@ void write_straight(StepWriter& writer, const Step& step) {
             writer.code.line("{} = {};", named_element(writer, writer.schedule.places[id]), value);
             writer.kernel.code_bytes += 4;
         }
+        const std::size_t before = operations.multiplications;
         arithmetic.count(writer.graph.values[id], false, operations);
-        // A multiply-add is two instructions and a constant.
+        // A multiply-add is two instructions and a constant, and a weight in two parts takes two.
+        std::size_t products = 0;
         for (const Term& term : writer.graph.values[id].terms) {
-            writer.kernel.code_bytes += is_unit(term) ? 3 : 12;
+            products += is_unit(term) ? 0 : 1;
+            writer.kernel.code_bytes += is_unit(term) ? 3 : 0;
         }
+        writer.kernel.code_bytes += 12 * std::max(products, operations.multiplications - before);
     }
     writer.kernel.operations.multiplications += operations.multiplications;
     writer.kernel.operations.additions += operations.additions;
