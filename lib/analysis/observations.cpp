@@ -13,9 +13,9 @@ constexpr double exact_share_of_sigma = 0.01;
 // As in the runtime, a reading this large is an instrument's code for overload.
 constexpr double overload = 9e37;
 
-// Puts each angle of a grid on the turn that its plan would: see format::Angle. Returns whether
-// any moved.
-bool unwrap_angles(const AngleList& list, std::vector<double>& readings) {
+// Puts each angle of a grid on the turn that its plan would: see format::Angle. Marks those
+// that moved.
+void unwrap_angles(const AngleList& list, std::vector<double>& readings, std::vector<bool>& moved) {
     const std::size_t count = list.angles.size();
     const auto phase_of = [&](std::size_t k) {
         const double reading = readings[list.angles[k].input];
@@ -24,7 +24,6 @@ bool unwrap_angles(const AngleList& list, std::vector<double>& readings) {
                    : arma::datum::nan;
     };
     std::vector<double> phases(count);
-    bool moved = false;
     for (std::size_t k = 0; k < count; ++k) {
         const std::size_t parent = list.angles[k].parent;
         double reference = parent < k ? phases[parent] : parent == k ? arma::datum::nan : 0;
@@ -35,10 +34,9 @@ bool unwrap_angles(const AngleList& list, std::vector<double>& readings) {
         phases[k] = std::isnan(turns) ? reference : phase_of(k) - turns;
         if (std::abs(turns) > 0) {
             readings[list.angles[k].input] -= turns * list.scales[2 * k];
-            moved = true;
+            moved[k] = true;
         }
     }
-    return moved;
 }
 
 double typical_conductance_of(const Network& network) {
@@ -106,14 +104,18 @@ Observations Observations::only_frames(const arma::uvec& frames) const {
 Observations observe(const Network& network, FilterKind filter, const Wiring& wiring,
                      std::vector<NumberedFrame> frames) {
     const AngleList angles = angle_list(network, wiring);
-    bool wrapped = false;
+    std::vector<bool> moved(angles.angles.size());
     for (NumberedFrame& frame : frames) {
-        wrapped = unwrap_angles(angles, frame.readings) || wrapped;
+        unwrap_angles(angles, frame.readings, moved);
     }
+    const bool wrapped = std::find(moved.begin(), moved.end(), true) != moved.end();
     std::vector<Sensor> sensors = all_sensors(wiring);
     // A sensor that wraps at one turn has no gain error, and a fitted one would move its wrap.
-    for (std::size_t k = 0; k < angles.angles.size() && wrapped; ++k) {
-        sensors[angles.angles[k].input].gain_tolerance = 0;
+    // Absolute angles wrap together; a difference, which has no parent, only by itself.
+    for (std::size_t k = 0; k < angles.angles.size(); ++k) {
+        if (moved[k] || (wrapped && angles.angles[k].parent <= k)) {
+            sensors[angles.angles[k].input].gain_tolerance = 0;
+        }
     }
     std::vector<std::size_t> channels = wiring.channels;
     channels.insert(channels.end(), wiring.known_channels.begin(), wiring.known_channels.end());

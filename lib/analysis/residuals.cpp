@@ -101,7 +101,9 @@ arma::rowvec ResidualModel::fill_missing(arma::mat& change, const arma::vec& bas
 
 // As a change from a typical frame, so that a large common value costs no digits.
 Residuals ResidualModel::fit(arma::mat values) const {
-    values.each_col() /= sigmas_;
+    for (arma::uword frame = 0; frame < values.n_cols; ++frame) {
+        values.unsafe_col(frame) /= sigmas_;
+    }
     const arma::uvec missing = arma::find_nonfinite(values);
     const arma::vec typical = typical_frame(values);
     const Residuals base = solve_each(typical, true);

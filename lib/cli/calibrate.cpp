@@ -174,7 +174,7 @@ std::pair<Calibration, std::uint64_t> calibrate_logs(const CalibrateArguments& a
         io::LogReader at_rest(arguments.zero, reader.sensors(), arguments.log, warn);
         zero = sample_log(at_rest, progress).sample.frames();
     }
-    return {calibrate(nominal, options, what, log.sample.frames(), zero), log.frames};
+    return {calibrate(nominal, options, what, log.sample.frames(), std::move(zero)), log.frames};
 }
 
 std::string calibrated_netlist(const Network& nominal, const Calibration& result) {
@@ -224,6 +224,12 @@ int run_calibrate(const CalibrateArguments& arguments) {
     io::NetworkFile file = arguments.network.read({arguments.output, arguments.sensors_output});
     check_calibrated_form(arguments, file.format);
     Network& nominal = file.network;
+    // A command line without --fit means one tolerance for all, whatever the file says.
+    for (std::size_t k = 0; k < nominal.edges().size() && arguments.fit.empty(); ++k) {
+        if (nominal.edges()[k].tolerance) {
+            nominal.set_tolerance(k, std::min(what.tolerance, 1.0));
+        }
+    }
     set_part_tolerances(nominal, arguments.tolerances);
     DesignOptions options = arguments.network.read_options(nominal);
     if (!arguments.filter.empty()) {

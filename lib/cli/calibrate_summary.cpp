@@ -15,6 +15,7 @@ namespace {
 
 // A table of up to this many rows is shown whole. The files hold every figure.
 constexpr std::size_t most_table_rows = 8;
+constexpr std::size_t most_sensor_rows = 32;
 constexpr std::size_t rows_of_a_long_table = 3;
 
 using NameOf = std::function<std::string(std::size_t index)>;
@@ -107,7 +108,7 @@ void tell_sensors(const Calibration& result) {
         inputs.emplace_back(
             offset != nullptr ? -std::abs(offset->value) / result.sensors[k].sigma : 0, k);
     }
-    const bool whole = inputs.size() <= most_table_rows;
+    const bool whole = inputs.size() <= most_sensor_rows;
     if (!whole) {
         std::sort(inputs.begin(), inputs.end());
         inputs.resize(rows_of_a_long_table);
@@ -116,7 +117,7 @@ void tell_sensors(const Calibration& result) {
                         const std::string& sigma) {
         say(fmt::format("  {:<16} {:>23}  {:>17}  {:>18}", name, offset, gain, sigma));
     };
-    row(whole ? "sensor" : "sensors, in part", "reads too high by", "gain error", "sigma");
+    row(whole ? "sensor" : "largest offsets", "reads too high by", "gain error", "sigma");
     for (const auto& [order, input] : inputs) {
         const FittedValue* offset = value_for(result.offsets, input);
         const FittedValue* gain = value_for(result.gains, input);
@@ -218,9 +219,24 @@ void warn_of_noise(const Calibration& result) {
     if (!result.contradiction.empty()) {
         warn("the recording contradicts even the fitted values. " + result.contradiction);
     }
+    if (!result.passing_faults.empty()) {
+        warn("something changed during the recording, which spoils the fit and widens the sigmas. "
+             "Calibrate on a part without it. " +
+             result.passing_faults);
+    }
     if (result.sigma_inflation > 1) {
         warn("the sigmas are " + round_text(result.sigma_inflation, 1) +
              " times the noise alone, to cover errors that the fitted values do not explain");
+    }
+}
+
+void warn_of_clipping(const std::vector<std::size_t>& inputs, const NameOf& sensor,
+                      const std::string& consequence) {
+    std::vector<std::string> names(inputs.size());
+    std::transform(inputs.begin(), inputs.end(), names.begin(), sensor);
+    if (!names.empty()) {
+        warn("the readings of " + list_text(names) + " sit at the end of their range " +
+             consequence);
     }
 }
 
@@ -249,6 +265,10 @@ void tell_calibration(const Network& nominal, const CalibrationOptions& what,
     if (!result.silent_sensors.empty()) {
         warn("the recording has no reading of " + list_text(result.silent_sensors));
     }
+    warn_of_clipping(result.clipped, sensor,
+                     "in some frames. Those readings are left out; keep the drive within range");
+    warn_of_clipping(result.clipped_at_rest, sensor,
+                     "in the zero log, so it is not used for their offsets");
     warn_of_tolerances(what, result, resistor, sensor);
     warn_of_noise(result);
 }

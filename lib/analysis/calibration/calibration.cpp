@@ -1,9 +1,12 @@
 #include "analysis/calibration/calibration.hpp"
 
 #include "analysis/calibration/calibration_errors.hpp"
+#include "analysis/calibration/clipping.hpp"
 #include "analysis/diagnosis/diagnosis.hpp"
 #include "analysis/diagnosis/fault_search.hpp"
 #include "base/random.hpp"
+#include "base/text.hpp"
+#include "network/terminals.hpp"
 #include "spectral/filters.hpp"
 
 #include <fmt/core.h>
@@ -197,7 +200,9 @@ private:
         return sensors;
     }
 
-    std::string causes_under(const Constants& constants) const {
+    // `ask` takes a network, its options and the evidence, as diagnose() does.
+    template <class Ask>
+    auto examined_under(const Constants& constants, Ask ask) const {
         DesignOptions options = options_;
         options.filter = seen_.filter;
         options.sensors = sensors_under(constants);
@@ -205,8 +210,27 @@ private:
         for (const NumberedFrame& frame : frames_) {
             evidence.add(frame.number, frame.readings.data(), {});
         }
-        return likely_causes(model_.corrected(seen_.only_frames({}), constants).network, options,
-                             evidence);
+        return ask(model_.corrected(seen_.only_frames({}), constants).network, options, evidence);
+    }
+
+    std::string causes_under(const Constants& constants) const {
+        return examined_under(constants, likely_causes);
+    }
+
+    // A fault that comes or goes leaves no misfit, for a sigma grows to cover it.
+    std::string passing_faults() const {
+        std::vector<Finding> passing;
+        try {
+            for (Finding& finding : examined_under(fit_.constants, diagnose).findings) {
+                if (finding.cause != Cause::glitches && !finding.channel.empty() &&
+                    (finding.first_frame > 1 || finding.last_frame < frames_.back().number)) {
+                    passing.push_back(std::move(finding));
+                }
+            }
+        } catch (const Error&) {
+            return ""; // its frames lack more readings than a diagnosis allows
+        }
+        return passing.empty() ? "" : findings_text(passing, frames_.back().number);
     }
 
     void take_the_fit() {
@@ -247,6 +271,8 @@ private:
         if (contradicted || static_cast<double>(fit_.outliers) >
                                 most_outlier_share * static_cast<double>(seen_.values.n_cols)) {
             result_.contradiction = causes_under(fit_.constants);
+        } else if (!model_.free_sigmas.empty()) {
+            result_.passing_faults = passing_faults();
         }
     }
 
@@ -280,6 +306,27 @@ double misfit_ratio(const Calibration& result, const Calibration& other) {
                           2 / static_cast<double>(result.sigmas.size()));
     }
     return ratio;
+}
+
+Calibration simplest_calibration(const Network& network, const DesignOptions& options,
+                                 const CalibrationOptions& what,
+                                 const std::vector<NumberedFrame>& frames,
+                                 const std::vector<NumberedFrame>& zero) {
+    Calibration result = Calibrator(network, options, what, frames, zero).run();
+    // Gains that are as many as their equations fit any error that follows the signal, such as a
+    // converter's nonlinearity, and would multiply it under a larger drive. Where resistances are
+    // fitted too, those would only take the gains' place.
+    const bool unconfirmed =
+        !result.gains.empty() && result.signal_equations <= result.gains.size();
+    if (!unconfirmed || !result.resistors.empty() || result.kept_nominal_values ||
+        is_bent(result) || !(what.offsets || what.sigmas)) {
+        return result;
+    }
+    CalibrationOptions without = what;
+    without.gains = false;
+    Calibration simpler = Calibrator(network, options, without, frames, zero).run();
+    simpler.kept_nominal_gains = true;
+    return misfit_ratio(simpler, result) < needless_gain_misfit ? simpler : result;
 }
 
 void check_resistors(const Network& network, FilterKind filter) {
@@ -324,6 +371,12 @@ void check_calibration(const Network& network, const DesignOptions& options,
             "a fit takes ohm or kirchhoff where there are resistances, or else balance");
     }
     const Wiring wiring = calibration_wiring(network, options, what);
+    const std::vector<std::string> undeclared = likely_terminals(network, wiring, filter);
+    if (what.sensors() && filter != FilterKind::ohm && !undeclared.empty()) {
+        throw OptionError("no current is taken to enter or leave at " + list_text(undeclared) +
+                          ", so any that does would be fitted as the sensors' error. Name them "
+                          "with --terminals; if one carries none, give it a known value of 0");
+    }
     const std::size_t resistors = resistor_unknowns(network, what).size();
     const std::size_t of_sensors = wiring.size() * ((what.offsets ? 1 : 0) + (what.gains ? 1 : 0));
     if (resistors + of_sensors > most_calibrated_values ||
@@ -347,24 +400,14 @@ RandomFrames calibration_sample(std::size_t inputs) {
 }
 
 Calibration calibrate(const Network& network, const DesignOptions& options,
-                      const CalibrationOptions& what, const std::vector<NumberedFrame>& frames,
-                      const std::vector<NumberedFrame>& zero) {
+                      const CalibrationOptions& what, std::vector<NumberedFrame> frames,
+                      std::vector<NumberedFrame> zero) {
     check_calibration(network, options, what);
-    Calibration result = Calibrator(network, options, what, frames, zero).run();
-    // Gains that are as many as their equations fit any error that follows the signal, such as a
-    // converter's nonlinearity, and would multiply it under a larger drive. Where resistances are
-    // fitted too, those would only take the gains' place.
-    const bool unconfirmed =
-        !result.gains.empty() && result.signal_equations <= result.gains.size();
-    if (!unconfirmed || !result.resistors.empty() || result.kept_nominal_values ||
-        is_bent(result) || !(what.offsets || what.sigmas)) {
-        return result;
-    }
-    CalibrationOptions without = what;
-    without.gains = false;
-    Calibration simpler = Calibrator(network, options, without, frames, zero).run();
-    simpler.kept_nominal_gains = true;
-    return misfit_ratio(simpler, result) < needless_gain_misfit ? simpler : result;
+    Clipping clipping = what.sensors() ? leave_out_clipped(frames, zero) : Clipping{};
+    Calibration result = simplest_calibration(network, options, what, frames, zero);
+    result.clipped = std::move(clipping.driven);
+    result.clipped_at_rest = std::move(clipping.at_rest);
+    return result;
 }
 
 } // namespace diracflow

@@ -28,7 +28,7 @@ RandomFrames calibration_sample(std::size_t inputs);
 // nothing driving the network, or none. Throws Error, with the likely causes, where the fit would
 // only bend the values round some other fault.
 Calibration calibrate(const Network& network, const DesignOptions& options,
-                      const CalibrationOptions& what, const std::vector<NumberedFrame>& frames,
-                      const std::vector<NumberedFrame>& zero = {});
+                      const CalibrationOptions& what, std::vector<NumberedFrame> frames,
+                      std::vector<NumberedFrame> zero = {});
 
 } // namespace diracflow

@@ -63,6 +63,9 @@ struct Calibration {
     bool kept_nominal_gains = false;
     std::size_t outliers = 0; // frames that stand out and count for little
     std::vector<std::string> silent_sensors;
+    // The inputs that were at the end of their range: in the recording, and in the zero log.
+    std::vector<std::size_t> clipped;
+    std::vector<std::size_t> clipped_at_rest;
 
     // How many independent combinations of the resistances the recording fixes, and how many of
     // the offsets it leaves to their tolerances.
@@ -79,6 +82,7 @@ struct Calibration {
     double sigma_inflation = 1;
     std::vector<Correlation> correlations; // the largest few, if the noise is not independent
     std::string contradiction;             // the likely causes, if the fit leaves too much
+    std::string passing_faults; // those of a part of the recording, which the sigmas took up
 };
 
 } // namespace diracflow

@@ -24,9 +24,9 @@ Checker::Checker(const Buffer& plan)
     : description_(describe(plan)), runner_(plan), evidence_(runner_.info().inputs),
       frame_(runner_.info().inputs), dropouts_(runner_.info().inputs) {
     if (!is_circuit_filter(description_.options.filter)) {
-        throw Error(std::string("a ") + name_of(description_.options.filter) +
-                    " plan has no laws to check the readings against: design it with ohm, "
-                    "kirchhoff or balance");
+        throw Error(name_of(description_.options.filter) +
+                    std::string(" has no laws to check the readings against: design it with ohm, "
+                                "kirchhoff or balance"));
     }
 }
 

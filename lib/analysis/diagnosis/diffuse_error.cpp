@@ -108,9 +108,10 @@ std::string wrong_values_clause(const Observations& seen) {
 void name_the_cause(Finding& finding, const Observations& seen, const ExcessShares& shares) {
     const bool grid = seen.network.power_grid();
     const double systematic = shares.constant + shares.signal;
-    finding.advice = grid ? "`diracflow calibrate --fit offsets,gains,sigmas` can take it into the "
-                            "sensors' constants"
-                          : "`diracflow calibrate --fit all` fits them";
+    finding.advice = grid
+                         ? "`diracflow calibrate --fit offsets,gains,sigmas` can take it into the "
+                           "sensors' constants"
+                         : "`diracflow calibrate --fit all` fits them if they are within tolerance";
     if (shares.too_few_frames) {
         finding.text += ": the sigmas are too small, or " + wrong_values_clause(seen);
     } else if (shares.rate > 0.5) {

@@ -13,6 +13,8 @@ constexpr std::size_t most_glitch_findings = 3;
 // A glitch spoils one frame however large it is, so it ranks as one of 20 sigma at most.
 constexpr double most_glitch_weight = 400;
 
+constexpr double reversed_gain_error = 0.05;
+
 // The column tells two sensors on one channel apart.
 std::string sensor_subject(const Observations& seen, std::size_t row) {
     const Sensor& sensor = seen.wiring.sensors[row];
@@ -46,7 +48,9 @@ Finding gain_finding(const Observations& seen, const Fault& fault) {
         unit_ratio_near(gain, seen.network.power_grid() && seen.degree(fault.site) == 0);
     Finding finding{Cause::gain, sensor.channel, gain};
     finding.text = sensor_subject(seen, fault.site);
-    if (fault.kind == FaultKind::reversed) {
+    // Reversing a sensor also turns its calibrated offset round.
+    if (fault.kind == FaultKind::reversed ||
+        (fault.kind == FaultKind::gain_and_offset && std::abs(gain + 1) < reversed_gain_error)) {
         finding.text += " is reversed";
         finding.advice = "swap its leads, or negate its gain in the sensors file";
     } else if (fault.kind == FaultKind::unit) {
@@ -213,7 +217,10 @@ std::vector<Finding> fault_findings(const SiteScores& scores, const Sampling& sa
         }
     }
     for (const Fault& other : fault.alternatives) {
-        findings.front().alternatives.push_back(fault_findings(scores, sampling, other).front());
+        Finding rival = fault_findings(scores, sampling, other).front();
+        if (rival.text != findings.front().text) {
+            findings.front().alternatives.push_back(std::move(rival));
+        }
     }
     return findings;
 }

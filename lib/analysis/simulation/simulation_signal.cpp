@@ -141,7 +141,11 @@ Signal eigenvector_signal(const Wiring& wiring, const Scenario& scenario, Scenar
     arma::vec sum(planted.n_rows, arma::fill::zeros);
     for (std::size_t k = 0; k < wishes.size(); ++k) {
         const double wanted = wiring.edges_only ? std::abs(wishes[k]) : wishes[k];
-        const arma::uword mode = arma::abs(eigenvalues - wanted).index_min();
+        const auto nearer = [&](double a, double b) {
+            return std::abs(a - wanted) < std::abs(b - wanted);
+        };
+        const arma::uword mode =
+            std::min_element(eigenvalues.begin(), eigenvalues.end(), nearer) - eigenvalues.begin();
         planted.col(k) = on_used_cells(modes.vectors().col(mode), wiring);
         sum += planted.col(k);
         eigenvalues(mode) = arma::datum::inf; // a repeated wish takes the next nearest

@@ -4,6 +4,7 @@
 #include "base/chi_square.hpp"
 #include "base/text.hpp"
 #include "design/circuit/circuit_trial.hpp"
+#include "network/terminals.hpp"
 #include "spectral/filters.hpp"
 
 #include <fmt/core.h>
@@ -60,34 +61,6 @@ void add_health(const CircuitFilter& filter, StageBuilder& builder) {
         chi_square_limit(false_alarms / static_cast<double>(filter.problem.wiring.size()), 1));
 }
 
-// The nodes where the current law leaves no choice: an end of a single edge, or under an injection
-// sensor. Either is likely to be a terminal that was not declared.
-std::vector<std::string> likely_terminals(const Problem& problem) {
-    const Network& network = problem.network;
-    const std::size_t nodes = network.nodes().size();
-    std::vector<std::size_t> edges_at(nodes + 1);
-    for (const Edge& edge : network.edges()) {
-        ++edges_at[std::min(edge.from, nodes)];
-        ++edges_at[std::min(edge.to, nodes)];
-    }
-    std::unordered_set<std::string> derived;
-    for (std::size_t k = 0; k < problem.wiring.size(); ++k) {
-        if (problem.wiring.channels[k] >= problem.wiring.cell_count()) {
-            derived.insert(problem.wiring.sensors[k].channel);
-        }
-    }
-    std::vector<std::string> names;
-    for (std::size_t k = 0; k < nodes; ++k) {
-        const Node& node = network.nodes()[k];
-        // A resistor that ends nowhere is a common way to sense a potential.
-        const bool dead_end = edges_at[k] == 1 && problem.options.filter == FilterKind::balance;
-        if (!node.terminal && (dead_end || derived.count("j(" + node.name + ")") != 0)) {
-            names.push_back(node.name);
-        }
-    }
-    return names;
-}
-
 void add_model_warnings(const Problem& problem, Description& description) {
     const FilterKind filter = problem.options.filter;
     const auto& nodes = problem.network.nodes();
@@ -96,7 +69,7 @@ void add_model_warnings(const Problem& problem, Description& description) {
         std::none_of(nodes.begin(), nodes.end(), [](const Node& node) { return node.terminal; })) {
         warnings.emplace_back("the network has no terminals, so no current can enter it: name them "
                               "with Network::mark_terminal");
-    } else if (const auto names = likely_terminals(problem);
+    } else if (const auto names = likely_terminals(problem.network, problem.wiring, filter);
                filter != FilterKind::ohm && !names.empty()) {
         warnings.push_back("no current is taken to enter or leave at " + list_text(names) +
                            ". If some does, say so with Network::mark_terminal");
