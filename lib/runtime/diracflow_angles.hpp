@@ -49,7 +49,7 @@ public:
 private:
     static constexpr Sample degrees_in_a_turn = 360;
     // Past this a float32 holds no fraction of a turn, and the reading is a gross error anyway.
-    static constexpr Sample most_turns = 0x1p22F;
+    static constexpr Sample most_turns = 1 << 22;
 
     static Sample nearest_whole(Sample turns) {
         if (!is_number(&turns) || magnitude(turns) >= most_turns) {

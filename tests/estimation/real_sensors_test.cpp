@@ -234,11 +234,11 @@ TEST_CASE("balance on a substation's measured currents matches the dense formula
     const arma::mat log = frames_of(box.ok("cat '" + folder + "log.csv'")).tail_rows(28);
     const arma::mat spread = arma::diagmat(variances) * sums.t();
     const arma::mat expected = log - spread * arma::solve(sums * spread, sums * log);
+    const std::string design = "diracflow design '" + folder +
+                               "edges.csv' --filter balance --terminals n1 --sensors '" + folder +
+                               "sensors.csv' -o p.plan --engine ";
     for (const std::string engine : {"spectral", "sparse"}) {
-        const Outcome designed =
-            box.shell("diracflow design '" + folder +
-                      "edges.csv' --filter balance --terminals n1 --sensors '" + folder +
-                      "sensors.csv' -o p.plan --engine " + engine);
+        const Outcome designed = box.shell(design + engine);
         CHECK(designed.code == 0);
         CHECK_FALSE(contains(designed.err, "warning"));
         arma::mat error =
@@ -294,8 +294,9 @@ TEST_CASE("fault: dropouts on large signals") {
                                               "'/standard_errors/,/]/p' | tr -d ' ,' | "
                                               "grep '^[0-9]'"))
                                  .t();
+    const std::string on_engine = design + "--sensors sensors.csv --engine ";
     for (const std::string engine : {"auto", "spectral", "sparse"}) {
-        box.ok(design + "--sensors sensors.csv --engine " + engine);
+        box.ok(on_engine + engine);
         const arma::mat result = frames_of(box.ok("diracflow filter p.plan log.csv"));
         // A dead end's current is exactly 0, so it is judged by the best current sensor.
         const arma::vec units = arma::clamp(errors, 1e-7, 1);

@@ -235,8 +235,8 @@ TEST_CASE("gradient runs sparse on ten thousand nodes") {
     CHECK(describe(run.plan).warnings.empty());
     // Smooth potentials, and a circulation round each square.
     const auto potential = [](std::size_t node) {
-        return 40 * std::sin(0.02 * static_cast<double>(node % side)) +
-               static_cast<double>(node / side);
+        const std::size_t row = node / side;
+        return 40 * std::sin(0.02 * static_cast<double>(node % side)) + static_cast<double>(row);
     };
     const auto circulation = [](std::size_t x, std::size_t y) {
         return x + 1 < side && y + 1 < side && x < side && y < side

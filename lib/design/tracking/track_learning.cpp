@@ -67,7 +67,7 @@ class ResponseGroup {
 public:
     explicit ResponseGroup(const arma::mat& noise)
         : weights(1 / arma::clamp(deviations(noise), least_noise, arma::datum::inf)),
-          noise_power_(arma::accu(arma::square(deviations(noise)))) {
+          noise_power_(std::pow(arma::norm(deviations(noise)), 2)) {
         const arma::rowvec sums = weights.t() * arma::abs(noise);
         mean_ = arma::mean(sums);
         deviation_ = arma::stddev(sums);

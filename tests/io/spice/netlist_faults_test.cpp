@@ -27,7 +27,7 @@ std::vector<NetlistExpectation> netlist_expectations(const std::string& folder) 
     std::ifstream lines(folder + "/expected.txt");
     for (std::string keyword, rest; lines >> keyword >> std::ws && std::getline(lines, rest);) {
         if (keyword == "read") {
-            all.push_back({folder + "/" + rest, {}});
+            all.push_back({(std::filesystem::path(folder) / rest).string(), {}});
         } else if (keyword != "#") {
             all.at(all.size() - 1).checks.emplace_back(keyword, rest);
         }
