@@ -67,7 +67,9 @@ std::vector<bool> InverseIteration::pivots(std::size_t first) {
     constexpr std::size_t most_vectors = 128;
     const Eigen::Index eligible = rows_.cols() - static_cast<Eigen::Index>(first);
     for (Eigen::Index j = rows_.cols() - eligible; j < rows_.cols(); ++j) {
-        held_[j] = rows_.col(j).norm() + constraints_.col(j).norm() == 0 ? 1 : 0;
+        // Eigen takes no norm of a column of no rows.
+        const auto is_zero = [&](const auto& m) { return m.rows() == 0 || m.col(j).norm() == 0; };
+        held_[j] = is_zero(rows_) && is_zero(constraints_) ? 1 : 0;
     }
     bool more = eligible > 0;
     for (std::size_t vectors = 4; more; vectors = std::min(2 * vectors, most_vectors)) {

@@ -42,8 +42,8 @@ Outcome Sandbox::shell(const std::string& line) const {
     // A sanitizer's report must not pass for the exit code of bad data.
     const std::string script =
         "cd '" + folder_ + "' && export PATH='" + bin +
-        "':\"$PATH\" ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99 && (" + line +
-        "\n) </dev/null >.stdout 2>.stderr";
+        "':\"$PATH\" ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 && (" +
+        line + "\n) </dev/null >.stdout 2>.stderr";
     const int status = std::system(script.c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".stdout"), read(".stderr")};
 }

@@ -63,10 +63,13 @@ ExcessShares excess_shares(const SiteScores& scores, arma::mat residuals, const 
     fitted.each_row() -= arma::mean(fitted);
     const arma::mat modes =
         signal_modes(fitted.t(), scores.sites().model().estimator().freedom(), chi2 / dof);
-    arma::mat rates = rates_of_change(modes, scores.seen().numbers, frames);
-    rates.each_row() -= arma::mean(rates);
-    rates -= part_along(modes, rates);
-    rates = orthonormal_basis(rates);
+    arma::mat rates = modes; // none, at a steady state
+    if (!modes.empty()) {
+        rates = rates_of_change(modes, scores.seen().numbers, frames);
+        rates.each_row() -= arma::mean(rates);
+        rates -= part_along(modes, rates);
+        rates = orthonormal_basis(rates);
+    }
 
     const auto take = [&](const arma::mat& basis) {
         const arma::mat part = part_along(basis, residuals);

@@ -86,6 +86,39 @@ RowChanges row_changes(const Wiring& wiring, const Numbers& units) {
     throw Error(text);
 }
 
+// Corrects `of_cells` for the changed rows, and returns the gains on those rows.
+arma::mat apply_row_changes(const Problem& problem, const Numbers& units, const RowChanges& changes,
+                            const std::function<arma::mat(const arma::mat&)>& filter,
+                            const std::vector<std::size_t>& channels, arma::mat& of_cells) {
+    const Wiring& wiring = problem.wiring;
+    require_eigenbasis_fits(changes.channels.size());
+    const arma::sp_mat rows(unit_columns(wiring, units, changes.channels).t());
+    const arma::mat filtered_rows = filter(arma::mat(rows.t()));
+    const arma::mat block =
+        -(arma::diagmat(arma::vec(changes.inverse_weights)) + rows * filtered_rows);
+    const arma::mat right = arma::join_rows(rows * of_cells, arma::vec(changes.constants));
+    const MissingReadings solved = solve_missing(block, right);
+    if (solved.undetermined) {
+        const arma::mat unmet = arma::abs(block * solved.values - right);
+        std::vector<std::size_t> determined;
+        for (std::size_t k = 0; k < channels.size(); ++k) {
+            if (unmet.col(k).max() < most_unmet_share) {
+                determined.push_back(channels[k]);
+            }
+        }
+        if (unmet.tail_cols(1).max() > most_unmet_share * arma::norm(right.tail_cols(1))) {
+            throw Error("no result of this filter has the exact known values: give them a sigma");
+        }
+        if (determined.size() < channels.size()) {
+            const arma::uword worst = unmet.index_max() % unmet.n_rows;
+            refuse_undetermined(problem, changes.channels[worst], determined);
+        }
+    }
+    arma::mat of_rows = solved.values.head_cols(channels.size());
+    of_cells += filtered_rows * of_rows;
+    return of_rows;
+}
+
 } // namespace
 
 Numbers channel_units(const Problem& problem) {
@@ -125,34 +158,13 @@ AffineMap sensor_map(const Problem& problem, const Numbers& units,
                      const std::vector<std::size_t>& channels) {
     const Wiring& wiring = problem.wiring;
     const RowChanges changes = row_changes(wiring, units);
-    require_eigenbasis_fits(changes.channels.size());
-    const arma::sp_mat rows(unit_columns(wiring, units, changes.channels).t());
-    const arma::mat filtered_rows = filter(arma::mat(rows.t()));
-    const arma::mat block =
-        -(arma::diagmat(arma::vec(changes.inverse_weights)) + rows * filtered_rows);
     arma::mat of_cells = filter(unit_columns(wiring, units, channels));
-    const arma::mat right = arma::join_rows(rows * of_cells, arma::vec(changes.constants));
-    const MissingReadings solved = solve_missing(block, right);
-    if (solved.undetermined) {
-        const arma::mat unmet = arma::abs(block * solved.values - right);
-        std::vector<std::size_t> determined;
-        for (std::size_t k = 0; k < channels.size(); ++k) {
-            if (unmet.col(k).max() < most_unmet_share) {
-                determined.push_back(channels[k]);
-            }
-        }
-        if (unmet.tail_cols(1).max() > most_unmet_share * arma::norm(right.tail_cols(1))) {
-            throw Error("no result of this filter has the exact known values: give them a sigma");
-        }
-        if (determined.size() < channels.size()) {
-            const arma::uword worst = unmet.index_max() % unmet.n_rows;
-            refuse_undetermined(problem, changes.channels[worst], determined);
-        }
+    AffineMap map{arma::mat(channels.size(), wiring.size()), arma::vec(channels.size())};
+    arma::mat of_rows;
+    if (!changes.channels.empty()) {
+        of_rows = apply_row_changes(problem, units, changes, filter, channels, of_cells);
+        map.constant = -of_rows.t() * arma::vec(changes.constants);
     }
-    const arma::mat of_rows = solved.values.head_cols(channels.size());
-    of_cells += filtered_rows * of_rows;
-    AffineMap map{arma::mat(channels.size(), wiring.size()),
-                  -of_rows.t() * arma::vec(changes.constants)};
     arma::uword further = 0;
     for (std::size_t k = 0; k < wiring.size(); ++k) {
         const std::size_t channel = wiring.channels[k];
