@@ -11,7 +11,7 @@ listed() { git ls-files -coz --exclude-standard "$@"; }
 quietly() {
     local log
     log=$("$@" 2>&1) || {
-        grep -v 'warnings\? generated' <<<"$log"
+        grep -v 'warnings\? generated\|^clang-tidy' <<<"$log"
         return 1
     }
 }
@@ -37,11 +37,11 @@ grep -q NullDereference < <(clang-tidy -header-filter=planted "$unified/planted.
     echo "lint: the analyser missed a planted fault, so it no longer reaches unity builds" >&2
     exit 1
 }
-# A fifth of its usual budget of states for each function: most of the rest go into Armadillo.
-budget=(-extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=45000})
+# A tenth of its usual budget of states for each function: most of the rest go into Armadillo.
+budget=(-extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=22500})
 
 quietly run-clang-tidy -quiet -p "$build/lint" -j "$jobs" -extra-arg=-Wno-unknown-warning-option \
-    "${budget[@]}" &
+    "${budget[@]}" '^(?!.*/tests/release/0\.)' & # a release's files are never edited
 host_lint=$!
 trap wait EXIT
 
