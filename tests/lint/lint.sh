@@ -40,8 +40,19 @@ grep -q NullDereference < <(clang-tidy -header-filter=planted "$unified/planted.
 # A tenth of its usual budget of states for each function: most of the rest go into Armadillo.
 budget=(-extra-arg={-Xclang,-analyzer-config,-Xclang,max-nodes=22500})
 
-quietly run-clang-tidy -quiet -p "$build/lint" -j "$jobs" -extra-arg=-Wno-unknown-warning-option \
-    "${budget[@]}" '^(?!.*/tests/release/0\.)' & # a release's files are never edited
+# The analyser loses track of where Armadillo keeps a matrix's entries, and reports null and
+# uninitialized ones inside its headers. Those findings alone do not count. A release's files are
+# never edited, so they are left out.
+tidy_host() {
+    local log findings
+    log=$(quietly run-clang-tidy -quiet -p "$build/lint" -j "$jobs" "${budget[@]}" \
+        -extra-arg=-Wno-unknown-warning-option '^(?!.*/tests/release/0\.)') && return
+    findings=$(grep 'error: \|terminated by signal' <<<"$log") &&
+        ! grep -qv '/armadillo_bits/.*clang-analyzer-core' <<<"$findings" && return
+    echo "$log"
+    return 1
+}
+tidy_host &
 host_lint=$!
 trap wait EXIT
 
