@@ -6,7 +6,7 @@
 #include "support/networks.hpp"
 
 #include <diracflow/design/operators.hpp>
-#include <diracflow/diracflow.hpp>
+#include <diracflow/diracflow.h>
 
 #include <memory>
 
@@ -236,7 +236,7 @@ struct RunningPlan {
     Buffer plan;
     Buffer workspace;
     Buffer batch;
-    Filter<float> filter;
+    diracflow_filter filter{};
 };
 
 } // namespace
@@ -248,19 +248,19 @@ Contender running(const Buffer& plan, const std::string& name, std::size_t frame
     const auto r = std::make_shared<RunningPlan>();
     r->plan = plan;
     r->workspace = Buffer(info.workspace_bytes);
-    if (!sound || r->filter.init(r->plan.data(), r->plan.size(), r->workspace.data(),
+    if (!sound || diracflow_init(&r->filter, r->plan.data(), r->plan.size(), r->workspace.data(),
                                  r->workspace.size()) != DIRACFLOW_OK) {
         throw Error("the runtime refused a plan");
     }
     if (frames == 1) {
-        return {name, {}, [r](const float* in, float* out) {
-                    static_cast<void>(r->filter.process(in, out));
+        return {name, {}, [r, filter = r->filter](const float* in, float* out) mutable {
+                    diracflow_process(&filter, in, out);
                 }};
     }
-    r->batch = Buffer(r->filter.batch_workspace_bytes());
+    r->batch = Buffer(diracflow_batch_workspace_bytes(&r->filter));
     return {name, {}, [r, frames](const float* in, float* out) {
-                static_cast<void>(r->filter.process_batch(in, out, frames, nullptr, r->batch.data(),
-                                                          r->batch.size()));
+                diracflow_process_batch(&r->filter, in, out, frames, nullptr, r->batch.data(),
+                                        r->batch.size());
             }};
 }
 

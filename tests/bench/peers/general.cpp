@@ -1,4 +1,5 @@
 // The peers that see only a matrix.
+#include "fixed.hpp"
 #include "solvers.hpp"
 
 #include <memory>
@@ -7,10 +8,9 @@ namespace diracflow::bench {
 namespace {
 
 template <class Product>
-Contender dense_peer(const Dense& matrix) {
+Contender dense_peer(const Product& product) {
     return {std::string("dense operator, ") + Product::name,
-            Product::effort == Effort::ordinary ? Effort::baseline : Product::effort,
-            Product(matrix)};
+            Product::effort == Effort::ordinary ? Effort::baseline : Product::effort, product};
 }
 
 template <class Analysis, class Synthesis>
@@ -28,8 +28,14 @@ Contender thin_peer(const Dense& analysis, const Dense& synthesis) {
 
 Contenders dense_peers(const Dense& matrix, int frames) {
     if (frames == 1) {
-        return {dense_peer<BlasProduct>(matrix), dense_peer<BlasRowProduct>(matrix),
-                dense_peer<EigenProduct>(matrix), dense_peer<VectorProduct>(matrix)};
+        Contenders peers{dense_peer(BlasProduct(matrix)), dense_peer(BlasRowProduct(matrix)),
+                         dense_peer(EigenProduct(matrix)), dense_peer(VectorProduct(matrix))};
+        const auto enter = [&](const auto& product) { peers.push_back(dense_peer(product)); };
+        if_sized<9, 9>(matrix, enter);
+        if_sized<40, 40>(matrix, enter);
+        if_sized<75, 75>(matrix, enter);
+        if_sized<96, 96>(matrix, enter);
+        return peers;
     }
     using Frames = Eigen::Map<const Eigen::MatrixXf>;
     return {{"dense operator, sgemm", Effort::baseline,

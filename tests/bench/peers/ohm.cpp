@@ -1,4 +1,5 @@
 // The peers for `ohm`. Each solves for the potentials alone, with loops over the edges round it.
+#include "fixed.hpp"
 #include "solvers.hpp"
 
 #include <memory>
@@ -46,13 +47,18 @@ private:
 };
 
 template <class Product>
+Contender gain_peer(const Edges& edges, const Product& gain) {
+    return {std::string("N×n gain, ") + Product::name, Product::effort,
+            [edges, gain](const float* in, float* out) {
+                gain(in, out);
+                edges.fill_currents(out);
+            }};
+}
+
+template <class Product>
 void add_dense_peers(const Circuit& circuit, Contenders& peers) {
     const Edges edges(circuit);
-    peers.push_back({std::string("N×n gain, ") + Product::name, Product::effort,
-                     [edges, gain = Product(circuit.gain)](const float* in, float* out) {
-                         gain(in, out);
-                         edges.fill_currents(out);
-                     }});
+    peers.push_back(gain_peer(edges, Product(circuit.gain)));
     peers.push_back(
         {std::string("N×N inverse, ") + Product::name, Product::effort,
          [edges, inverse = Product(circuit.inverse),
@@ -90,6 +96,9 @@ Contenders ohm_peers(const Circuit& circuit, int frames) {
         add_dense_peers<EigenProduct>(circuit, peers);
         add_dense_peers<BlasProduct>(circuit, peers);
         add_dense_peers<VectorProduct>(circuit, peers);
+        const auto enter = [&](const auto& gain) { peers.push_back(gain_peer(edges, gain)); };
+        if_sized<4, 9>(circuit.gain, enter);
+        if_sized<16, 40>(circuit.gain, enter);
     }
     for (const bool supernodal : {false, true}) {
         if (edges.nodes >= least_for_cholmod) {

@@ -72,6 +72,17 @@ struct BlasRowProduct : DenseProduct {
     }
 };
 
+template <int phases, int height>
+void store_totals(const Lanes (&sums)[phases][height], float* y) {
+    for (int k = 0; k < height; ++k) {
+        Lanes total = sums[0][k];
+        for (int p = 1; p < phases; ++p) {
+            total += sums[p][k];
+        }
+        std::memcpy(y + k * lanes, &total, sizeof total);
+    }
+}
+
 // Keeps a strip of the result in registers. May write up to a vector past the result's end.
 struct VectorProduct : DenseProduct {
     using DenseProduct::DenseProduct;
@@ -118,13 +129,7 @@ private:
         for (; j < columns_; ++j) {
             add_column(j, sums[0]);
         }
-        for (int k = 0; k < height; ++k) {
-            Lanes total = sums[0][k];
-            for (int p = 1; p < phases; ++p) {
-                total += sums[p][k];
-            }
-            std::memcpy(y + row + k * lanes, &total, sizeof total);
-        }
+        store_totals(sums, y + row);
     }
 };
 
