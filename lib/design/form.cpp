@@ -48,18 +48,31 @@ std::vector<View> take_values(StageBuilder& builder, const Problem& problem, boo
                                   wiring.channel_count()};
     ends.erase(ends.begin(), ends.end() - (by_degree ? 3 : 1));
     std::vector<View> readings;
-    std::vector<View> values;
+    std::vector<Numbers> gains(ends.size());
+    std::vector<Numbers> offsets(ends.size());
     Numbers units;
-    for (const std::size_t end : ends) {
-        Numbers gains;
-        Numbers offsets;
-        for (std::size_t k = units.size(); k < wiring.size() && wiring.channels[k] < end; ++k) {
-            gains.push_back(wiring.sensors[k].gain);
-            offsets.push_back(wiring.sensors[k].offset);
-            units.push_back(wiring.unit(k) / gains.back());
+    for (std::size_t run = 0; run < ends.size(); ++run) {
+        for (std::size_t k = units.size(); k < wiring.size() && wiring.channels[k] < ends[run];
+             ++k) {
+            gains[run].push_back(wiring.sensors[k].gain);
+            offsets[run].push_back(wiring.sensors[k].offset);
+            units.push_back(wiring.unit(k) / gains[run].back());
         }
-        readings.push_back(builder.allocate(gains.size()));
-        values.push_back(builder.scaled(readings.back(), gains, {}, offsets));
+        readings.push_back(builder.allocate(gains[run].size()));
+    }
+    // A shortcut needs the values to follow one another too, so in a frame that could have one, the
+    // runs that need no calibration are copied beside those that do.
+    const bool together =
+        builder.folds() && wiring.size() <= format::most_shortcut_channels &&
+        std::any_of(wiring.sensors.begin(), wiring.sensors.end(),
+                    [](const Sensor& sensor) { return sensor.gain != 1 || sensor.offset != 0; });
+    std::vector<View> values;
+    for (std::size_t run = 0; run < ends.size(); ++run) {
+        values.push_back(builder.scaled(readings[run], gains[run], {}, offsets[run]));
+        if (together && !readings[run].empty() && values[run] == readings[run]) {
+            values[run] = builder.allocate(readings[run].size());
+            builder.copy(readings[run], values[run]);
+        }
     }
     format::Header& header = builder.header;
     header.inputs = static_cast<std::uint32_t>(wiring.size());

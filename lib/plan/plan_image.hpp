@@ -5,6 +5,7 @@
 
 #include <diracflow/design/plan.hpp>
 
+#include <cstring>
 #include <string_view>
 
 namespace diracflow {
@@ -21,6 +22,14 @@ public:
     format::Offset store(const std::vector<Element>& elements) {
         return store(
             {reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
+    }
+
+    // An element of an array that has been stored.
+    template <class Element>
+    Element at(format::Offset array, std::size_t index) const {
+        Element element{};
+        std::memcpy(&element, &bytes_[array + index * sizeof element], sizeof element);
+        return element;
     }
 
     // In the header's precision, padded to whole blocks.

@@ -10,7 +10,8 @@ struct BatchKernel {
     uint32_t lanes;
     // Each returns a bit for every lane with a non-number.
     uint32_t (*load)(const Context<Sample>& context, const Sample* const* frames);
-    uint32_t (*store)(const Context<Sample>& context, Sample* const* frames);
+    uint32_t (*store)(const Context<Sample>& context, const format::Stage* final_scales,
+                      Sample* const* frames);
     void (*run)(const Context<Sample>& context, format::Program program);
 };
 
@@ -40,8 +41,9 @@ LaneFaults run_lanes(const BatchKernel<Sample>& kernel, const Context<Sample>& c
         const bool wanted = lane < frames && (skipped >> lane & 1U) == 0;
         targets[lane] = wanted ? out + lane * context.plan.outputs : nullptr;
     }
+    const format::Stage* scales = take_final_scales(context.plan, program);
     kernel.run(context, program);
-    return {skipped, kernel.store(context, targets)};
+    return {skipped, kernel.store(context, scales, targets)};
 }
 
 template <class Sample, diracflow_status (*process)(diracflow_filter*, const Sample*, Sample*)>
@@ -64,13 +66,14 @@ diracflow_status process_batch(diracflow_filter* filter, const Sample* in, Sampl
     if (workspace_bytes < diracflow_batch_workspace_bytes(filter)) {
         return DIRACFLOW_WORKSPACE_TOO_SMALL;
     }
-    const auto which = static_cast<diracflow_kernel>(state.word(kernel_word));
+    const auto which = kernel_of(*filter);
     const auto* found = has_vector_kernels ? kernel_for<Sample>(which) : nullptr;
     const auto& kernel = found != nullptr ? *found : plain::kernel<Sample>;
     const Context<Sample> context{plan, static_cast<Sample*>(workspace), state.retuned()};
     // The adaptive stage and the extras are not written for lanes, and a tracker needs its order.
-    const bool one_by_one =
-        plan.sectors[0].center != 0 || plan.sectors[1].center != 0 || state.extras() != nullptr;
+    // A shortcut is done sooner than a frame can be moved into a lane.
+    const bool one_by_one = plan.sectors[0].center != 0 || plan.sectors[1].center != 0 ||
+                            state.extras() != nullptr || state.takes_shortcut();
     for (size_t first = 0; first < frames; first += kernel.lanes) {
         const size_t count = frames - first < kernel.lanes ? frames - first : kernel.lanes;
         const Sample* source = in + first * plan.inputs;

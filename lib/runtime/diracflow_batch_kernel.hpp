@@ -76,41 +76,73 @@ uint32_t load_lanes(const Context<Sample>& context, const Sample* const* frames)
     return mover.faulty_lanes();
 }
 
-// Skips the lanes whose frame is null. Returns a bit for each lane with a non-number.
-template <class Sample>
-uint32_t store_lanes(const Context<Sample>& context, Sample* const* frames) {
+// `next` gives each row of the run in turn. Skips the lanes whose frame is null.
+template <class Sample, class Next>
+DIRACFLOW_INLINE void store_run(Mover<Sample>& mover, Next next, size_t first, size_t end,
+                                Sample* const* frames) {
     constexpr uint32_t lanes = width<Sample>;
+    size_t k = first;
+    for (; k + lanes <= end; k += lanes) {
+        Vector<Sample> square[lanes];
+        DIRACFLOW_UNROLL
+        for (uint32_t row = 0; row < lanes; ++row) {
+            mover.watch(square[row] = next());
+        }
+        transpose<Sample>(square);
+        DIRACFLOW_UNROLL
+        for (uint32_t lane = 0; lane < lanes; ++lane) {
+            if (frames[lane] != nullptr) {
+                Mover<Sample>::store(frames[lane] + k, square[lane]);
+                prefetch_frame(frames[lane] + k);
+            }
+        }
+    }
+    for (; k < end; ++k) {
+        Sample row[lanes];
+        const Vector<Sample> cell = next();
+        mover.watch(cell);
+        Mover<Sample>::store(row, cell);
+        for (uint32_t lane = 0; lane < lanes; ++lane) {
+            if (frames[lane] != nullptr) {
+                frames[lane][k] = row[lane];
+            }
+        }
+    }
+}
+
+template <class Sample>
+struct StoredRows {
+    const Vector<Sample>* cell;
+    DIRACFLOW_INLINE Vector<Sample> operator()() { return *cell++; }
+};
+
+template <class Sample>
+struct ScaledRows {
+    const Vector<Sample>* cell;
+    Finish<AcrossFrames<Sample>> finish;
+    DIRACFLOW_INLINE Vector<Sample> operator()() { return finish(*cell++); }
+};
+
+// `scales` is from take_final_scales. Returns a bit for each lane with a non-number.
+template <class Sample>
+uint32_t store_lanes(const Context<Sample>& context, const format::Stage* scales,
+                     Sample* const* frames) {
+    using Walk = AcrossFrames<Sample>;
     Mover<Sample> mover;
     size_t done = 0;
-    for (const format::Run& run : context.plan.output.runs) {
-        const Vector<Sample>* cells = AcrossFrames<Sample>::cells(context, run.slot);
-        size_t k = 0;
-        for (; k + lanes <= run.count; k += lanes) {
-            Vector<Sample> square[lanes];
-            DIRACFLOW_UNROLL
-            for (uint32_t row = 0; row < lanes; ++row) {
-                mover.watch(square[row] = cells[k + row]);
-            }
-            transpose<Sample>(square);
-            DIRACFLOW_UNROLL
-            for (uint32_t lane = 0; lane < lanes; ++lane) {
-                if (frames[lane] != nullptr) {
-                    Mover<Sample>::store(frames[lane] + done + k, square[lane]);
-                    prefetch_frame(frames[lane] + done + k);
-                }
-            }
+    if (sizeof(void*) > 4 && scales != nullptr) {
+        for (const format::Stage* stage = scales; done != context.plan.outputs; ++stage) {
+            const ScaledRows<Sample> rows{Walk::cells(context, stage->source[0]),
+                                          {context, *stage}};
+            store_run(mover, rows, done, done + stage->rows, frames);
+            done += stage->rows;
         }
-        for (; k < run.count; ++k) {
-            Sample row[lanes];
-            mover.watch(cells[k]);
-            Mover<Sample>::store(row, cells[k]);
-            for (uint32_t lane = 0; lane < lanes; ++lane) {
-                if (frames[lane] != nullptr) {
-                    frames[lane][done + k] = row[lane];
-                }
-            }
+    } else {
+        for (const format::Run& run : context.plan.output.runs) {
+            const StoredRows<Sample> rows{Walk::cells(context, run.slot)};
+            store_run(mover, rows, done, done + run.count, frames);
+            done += run.count;
         }
-        done += run.count;
     }
     return mover.faulty_lanes();
 }

@@ -8,6 +8,7 @@
 #define DIRACFLOW_NOINLINE __attribute__((noinline))
 #define DIRACFLOW_UNROLL _Pragma("GCC unroll 16")
 #define DIRACFLOW_PREFETCH(address) __builtin_prefetch(reinterpret_cast<const void*>(address))
+#define DIRACFLOW_LIKELY(condition) __builtin_expect(condition, 1)
 #define DIRACFLOW_MEMCPY __builtin_memcpy
 #else
 #include <string.h>
@@ -15,17 +16,16 @@
 #define DIRACFLOW_NOINLINE
 #define DIRACFLOW_UNROLL
 #define DIRACFLOW_PREFETCH(address)
+#define DIRACFLOW_LIKELY(condition) (condition)
 #define DIRACFLOW_MEMCPY memcpy
 #endif
 
 // COMPACT is for code off the path of a plain frame: one copy, and on a microcontroller optimized
-// for size. SHALLOW is inlined on a host alone, to spare a microcontroller's stack.
+// for size.
 #if defined(__GNUC__) && UINTPTR_MAX <= UINT32_MAX
 #define DIRACFLOW_COMPACT __attribute__((noinline, cold))
-#define DIRACFLOW_SHALLOW DIRACFLOW_NOINLINE
 #else
 #define DIRACFLOW_COMPACT DIRACFLOW_NOINLINE
-#define DIRACFLOW_SHALLOW DIRACFLOW_INLINE
 #endif
 
 namespace diracflow::runtime {

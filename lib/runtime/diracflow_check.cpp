@@ -2,6 +2,7 @@
 #include "diracflow_toolchain.hpp"
 #if DIRACFLOW_CAN_BUILD
 
+#include "diracflow_format_shortcut.hpp"
 #include "diracflow_format_tracker.hpp"
 #include "diracflow_stage_check.hpp"
 
@@ -38,6 +39,9 @@ public:
             optional_samples(header_.redundancy, header_.inputs);
             array(header_.chi2_limits, header_.max_dropouts + 1, sizeof(float));
         }
+#if defined(__x86_64__) // no other processor's kernels read it
+        shortcut(extension_of(header_).shortcut);
+#endif
         names();
         if (header_.description != 0) {
             array(header_.description, header_.description_bytes, 1);
@@ -53,6 +57,25 @@ private:
                     header_.outputs != 0 && header_.outputs <= header_.scratch &&
                     header_.max_dropouts <= most_dropouts,
                 DIRACFLOW_BAD_HEADER);
+    }
+
+    void shortcut(Offset offset) {
+        if (offset == 0 || !array(offset, 1, sizeof(Shortcut))) {
+            return;
+        }
+        const Shortcut& s = *array_at<Shortcut>(header_, offset);
+        require(header_.sample_bytes == sizeof(float) && s.columns != 0 &&
+                    runtime::larger(header_.inputs, header_.outputs) <= most_shortcut_channels &&
+                    (s.corrects == 0
+                         ? s.columns == header_.inputs
+                         : s.columns <= header_.inputs && header_.inputs == header_.outputs),
+                DIRACFLOW_BAD_HEADER);
+        samples(s.matrix, s.columns, padded(header_.outputs));
+        optional_samples(s.gains, header_.inputs);
+        optional_samples(s.offsets, header_.inputs, s.gains != 0);
+        if (s.corrects != 0) {
+            array(offset + sizeof s, padded(s.columns) / block, sizeof(Misfits));
+        }
     }
 
     void names() {

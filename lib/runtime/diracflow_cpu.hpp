@@ -7,12 +7,26 @@
 #define DIRACFLOW_X86 1
 #include <cpuid.h>
 #include <immintrin.h>
+#define DIRACFLOW_AVX2 "avx2,fma"
+#define DIRACFLOW_AVX512 "avx512f,avx512vl,avx512dq,avx2,fma"
 #elif defined(__GNUC__) && defined(__aarch64__) && defined(__ARM_NEON)
 #define DIRACFLOW_NEON 1
 #include <arm_neon.h>
 #elif defined(__GNUC__) && defined(__ARM_FEATURE_MVE) && (__ARM_FEATURE_MVE & 2)
 #define DIRACFLOW_HELIUM 1
 #include <arm_mve.h>
+#endif
+
+// What lies between these two is compiled for an instruction set of its own.
+#define DIRACFLOW_PRAGMA(text) _Pragma(#text)
+#if defined(__clang__)
+#define DIRACFLOW_BEGIN_TARGET(features)                                                           \
+    DIRACFLOW_PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))
+#define DIRACFLOW_END_TARGET DIRACFLOW_PRAGMA(clang attribute pop)
+#else
+#define DIRACFLOW_BEGIN_TARGET(features)                                                           \
+    DIRACFLOW_PRAGMA(GCC push_options) DIRACFLOW_PRAGMA(GCC target(features))
+#define DIRACFLOW_END_TARGET DIRACFLOW_PRAGMA(GCC pop_options)
 #endif
 
 namespace diracflow::runtime {

@@ -49,14 +49,14 @@ public:
     // Leaves the estimate and its residual in the scratch. False if the state is undetermined.
     DIRACFLOW_COMPACT bool estimate(const Sample* frame, bool with_redundancy) const {
         const bool kept = state_.word(inverted_word) == count_ &&
-                          (!with_redundancy || state_.word(redundancy_word) != 0);
+                          (!with_redundancy || state_.byte(redundancy_byte) != 0);
         if (count_ != 0 && !kept) {
             state_.word(inverted_word) = 0;
             if (!invert(with_redundancy)) {
                 return false;
             }
             state_.word(inverted_word) = count_;
-            state_.word(redundancy_word) = with_redundancy ? 1 : 0;
+            state_.byte(redundancy_byte) = with_redundancy ? 1 : 0;
         }
         state_.load(frame);
         for (uint32_t i = 0; i < count_; ++i) {

@@ -43,7 +43,7 @@ DIRACFLOW_COMPACT diracflow_status end_frame(State<Sample> state, diracflow_stat
     }
     state.run({main.first + main.count - tail, tail});
     if (!state.store(out)) {
-        state.word(tracked_word) = 0; // the tracker has taken in a frame that failed
+        state.byte(tracked_byte) = 0; // the tracker has taken in a frame that failed
         return DIRACFLOW_OVERFLOW;
     }
     if (extension.angles != 0) {

@@ -89,7 +89,7 @@ struct Extension {
     uint32_t input_names; // 1 if the inputs' names are listed apart; 0 if they are the outputs'
     Offset tracker;       // optional: a Tracker, of diracflow_format_tracker.hpp
     Offset angles;        // optional: an AngleTable
-    uint32_t reserved;    // 0
+    Offset shortcut;      // optional: a Shortcut, of diracflow_format_shortcut.hpp
 };
 
 inline constexpr uint32_t no_angle = 0xffffffff;

@@ -4,6 +4,25 @@
 #include "diracflow_dropouts.hpp"
 #include "diracflow_extras.hpp"
 #include "diracflow_health.hpp"
+#include "diracflow_shortcut_limits.hpp"
+
+// Where the kernels send the frames that are not plain.
+namespace diracflow::runtime {
+namespace {
+
+template <class Sample>
+DIRACFLOW_COMPACT diracflow_status process_checked(diracflow_filter* filter, const Sample* in,
+                                                   const uint8_t* mask, uint32_t flags, Sample* out,
+                                                   diracflow_health* wanted);
+
+template <class Sample>
+DIRACFLOW_INLINE diracflow_status overflowed(State<Sample> state, Sample* out) {
+    fill_nan(out, state.plan().outputs);
+    return DIRACFLOW_OVERFLOW;
+}
+
+} // namespace
+} // namespace diracflow::runtime
 
 #define DIRACFLOW_KERNELS "diracflow_frame_kernel.hpp"
 #include "diracflow_targets.hpp"
@@ -28,8 +47,13 @@ template <class Sample>
 bool set_kernel(diracflow_filter& filter, diracflow_kernel which) {
     const FrameKernel<Sample>* kernel = kernel_for<Sample>(which);
     if (kernel != nullptr) {
+        if (sizeof(void*) > 4 && kernel->with_shortcut != nullptr &&
+            byte_of(filter, retuned_byte) == 0) {
+            const FrameKernel<Sample>* faster = kernel->with_shortcut(filter);
+            kernel = faster != nullptr ? faster : kernel;
+        }
         filter.private_pointers[kernel_pointer] = kernel;
-        filter.private_words[kernel_word] = static_cast<uint32_t>(which);
+        byte_of(filter, kernel_byte) = static_cast<unsigned char>(which);
         filter.private_words[inverted_word] = 0;
     }
     return kernel != nullptr;
@@ -88,10 +112,8 @@ DIRACFLOW_COMPACT diracflow_status init(diracflow_filter* filter, const void* pl
     fill_bits(static_cast<Sample*>(workspace), header.scratch, 0);
     filter->private_pointers[plan_pointer] = plan;
     filter->private_pointers[workspace_pointer] = workspace;
-    filter->private_words[retuned_word] = 0;
     filter->private_words[dropped_word] = 0;
-    filter->private_words[tracked_word] = 0;
-    filter->private_words[redundancy_word] = 0;
+    filter->private_words[bytes_word] = 0;
     filter->private_words[sample_bytes_word] = sizeof(Sample);
     if (!set_kernel<Sample>(*filter, best_kernel())) {
         set_kernel<Sample>(*filter, DIRACFLOW_KERNEL_PLAIN);
@@ -199,29 +221,30 @@ DIRACFLOW_COMPACT diracflow_status process_checked(diracflow_filter* filter, con
     return status;
 }
 
+// Not inlined, so that its stack is free again for process_checked.
 template <class Sample>
-DIRACFLOW_INLINE diracflow_status overflowed(State<Sample> state, Sample* out) {
-    fill_nan(out, state.plan().outputs);
-    return DIRACFLOW_OVERFLOW;
-}
-
-// Not inlined on a microcontroller, so that its stack is free again for process_checked.
-template <class Sample>
-DIRACFLOW_SHALLOW diracflow_status finish_plain_frame(State<Sample> state, Sample* out) {
+DIRACFLOW_NOINLINE diracflow_status finish_plain_frame(State<Sample> state, Sample* out) {
     state.run(state.main());
     return state.store(out) ? diracflow_status{DIRACFLOW_OK} : overflowed(state, out);
+}
+
+// A branch of its own. GCC otherwise merges such tests, in twice the instructions.
+DIRACFLOW_INLINE bool is_given(const void* pointer) {
+#if defined(__GNUC__)
+    __asm__ volatile("");
+#endif
+    return DIRACFLOW_LIKELY(pointer != nullptr);
 }
 
 // A complete frame of a plan without extras goes straight through the kernel.
 template <class Sample>
 DIRACFLOW_INLINE diracflow_status process(diracflow_filter* filter, const Sample* in, Sample* out) {
-    if (readiness<Sample>(filter) == DIRACFLOW_OK && in != nullptr && out != nullptr) {
+    if (is_given(filter) && is_given(in) && is_given(out) &&
+        DIRACFLOW_LIKELY(filter->private_words[sample_bytes_word] == sizeof(Sample))) {
         const State<Sample> state(*filter);
-        bool finite = false;
-        if (sizeof(void*) > 4 && state.extras() == nullptr && state.filter(in, out, finite)) {
-            return finite ? diracflow_status{DIRACFLOW_OK} : overflowed(state, out);
-        }
-        if (state.extras() == nullptr && state.load(in)) {
+        if constexpr (sizeof(void*) > 4) {
+            return state.kernel().process(filter, in, out);
+        } else if (state.extras() == nullptr && state.load(in)) {
             return finish_plain_frame(state, out);
         }
     }

@@ -39,13 +39,13 @@ DIRACFLOW_INLINE bool copy_run(Mover<Sample>& mover, const Sample* from, Sample*
     }
     if constexpr (Mask::present) {
         if (k < count) {
-            const size_t bytes = (count - k) * sizeof(Sample);
-            const auto cell = Cell(Mask::load(from + k, bytes));
+            const auto part = Mask::first((count - k) * sizeof(Sample));
+            const auto cell = Cell(Mask::load(from + k, part));
             mover.watch(cell);
             if constexpr (into_scratch) {
                 Mover<Sample>::store(to + k, cell); // whole, so that the next load is forwarded
             } else {
-                Mask::store(to + k, cell, bytes);
+                Mask::store(to + k, cell, part);
             }
         }
         return true;
@@ -175,25 +175,69 @@ DIRACFLOW_INLINE void scatter_group(const typename Walk::Sample* columns, const 
     }
 }
 
+// Runs the stages of take_final_scales into the caller's frame. Returns false for a non-number.
+template <class Sample>
+DIRACFLOW_INLINE bool store_scaled(const Context<Sample>& context, const format::Stage* stage,
+                                   Sample* out) {
+    using Walk = AlongRows<Sample>;
+    Mover<Sample> mover;
+    bool clean = true;
+    for (const Sample* end = out + context.plan.outputs; out != end; out += stage++->rows) {
+        Finish<Walk> finish(context, *stage);
+        const auto* source = Walk::cells(context, stage->source[0]);
+        const size_t rows = stage->rows;
+        size_t k = 0;
+        for (; k + width<Sample> <= rows; k += width<Sample>) {
+            const auto cell = finish(*source++);
+            mover.watch(cell);
+            Mover<Sample>::store(out + k, cell);
+        }
+        if (k != rows) {
+            Sample* last = context.scratch + stage->target[0] + k;
+            Mover<Sample>::store(last, finish(*source));
+            clean = copy_run<Sample, false>(mover, last, out + k, rows - k) && clean;
+        }
+    }
+    return clean && mover.clean();
+}
+
 // In a small network, three calls of the kernel would take as long as its arithmetic.
 template <class Sample>
-bool filter_frame(const Context<Sample>& context, format::Program program, const Sample* in,
-                  Sample* out, bool& finite) {
+DIRACFLOW_NOINLINE diracflow_status process_frame(diracflow_filter* filter, const Sample* in,
+                                                  Sample* out) {
+    const State<Sample> state(*filter);
+    const Context<Sample> context{state.plan(), state.scratch(), state.retuned()};
     context.scratch[format::one] = 1;
-    if (!copy_frame<Sample, true>(context.plan.input, in, context.scratch)) {
-        return false;
+    if (state.extras() != nullptr ||
+        !copy_frame<Sample, true>(context.plan.input, in, context.scratch)) {
+        return process_checked<Sample>(filter, in, nullptr, 0, out, nullptr);
     }
+    format::Program program = state.main();
+    const format::Stage* scales = take_final_scales(context.plan, program);
     run_stages<AlongRows<Sample>, Scalars<Sample>>(context, program);
-    finite = copy_frame<Sample, false>(context.plan.output, context.scratch, out);
-    return true;
+    const bool finite = scales != nullptr
+                            ? store_scaled(context, scales, out)
+                            : copy_frame<Sample, false>(context.plan.output, context.scratch, out);
+    return finite ? diracflow_status{DIRACFLOW_OK} : overflowed(state, out);
 }
 
 template <class Sample>
-constexpr FrameKernel<Sample> kernel = [] {
+constexpr FrameKernel<Sample> stage_calls = [] {
     FrameKernel<Sample> calls{copy_frame<Sample, true>, copy_frame<Sample, false>,
                               run_program<AlongRows<Sample>, Scalars<Sample>>};
     if constexpr (sizeof(void*) > 4) {
-        calls.filter = filter_frame<Sample>;
+        calls.process = process_frame<Sample>;
+    }
+    return calls;
+}();
+
+#include "diracflow_shortcut_kernel.hpp"
+
+template <class Sample>
+constexpr FrameKernel<Sample> kernel = [] {
+    FrameKernel<Sample> calls = stage_calls<Sample>;
+    if constexpr (Permuter<sizeof(Vector<Sample>), Sample>::present) {
+        calls.with_shortcut = shortcut_kernel<Sample>;
     }
     return calls;
 }();

@@ -66,7 +66,7 @@ diracflow_status diracflow_reset(diracflow_filter* filter) {
     if (!runtime::is_ready(filter)) {
         return filter == nullptr ? DIRACFLOW_BAD_ARGUMENT : DIRACFLOW_NOT_READY;
     }
-    filter->private_words[runtime::tracked_word] = 0;
+    runtime::byte_of(*filter, runtime::tracked_byte) = 0;
     return DIRACFLOW_OK;
 }
 
@@ -83,7 +83,7 @@ int32_t diracflow_dropped_input(const diracflow_filter* filter, uint32_t index) 
 
 const char* diracflow_kernel_name(const diracflow_filter* filter) {
     static constexpr const char* names[] = {"plain", "sse2", "avx2", "avx512", "neon", "helium"};
-    return runtime::is_ready(filter) ? names[filter->private_words[runtime::kernel_word]] : nullptr;
+    return runtime::is_ready(filter) ? names[runtime::kernel_of(*filter)] : nullptr;
 }
 
 size_t diracflow_batch_workspace_bytes(const diracflow_filter* filter) {

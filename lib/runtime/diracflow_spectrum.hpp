@@ -54,9 +54,9 @@ DIRACFLOW_COMPACT diracflow_status retune(diracflow_filter* filter, Sample gamma
             }
         }
     }
-    state.word(retuned_word) = 1;
+    state.mark_retuned();
     state.word(inverted_word) = 0;
-    state.word(tracked_word) = 0; // earlier frames went through another filter
+    state.byte(tracked_byte) = 0; // earlier frames went through another filter
     return DIRACFLOW_OK;
 }
 

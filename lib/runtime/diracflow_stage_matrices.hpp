@@ -20,10 +20,10 @@ public:
     template <size_t vectors>
     DIRACFLOW_INLINE void dot(size_t /*cell*/, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
         const Sample* end = values_ + *++start_;
-        if (wide_ != 0) {
-            add_terms<uint32_t>(end, x, sums);
-        } else {
+        if (DIRACFLOW_LIKELY(wide_ == 0)) {
             add_terms<uint16_t>(end, x, sums);
+        } else {
+            add_terms<uint32_t>(end, x, sums);
         }
     }
 
@@ -97,11 +97,13 @@ public:
              tile = settled(tile + 1), value = differences ? value : settled(value + parts)) {
             const auto lanes = Permute::lanes(tile->lanes + part * width<S>);
             const Cell entries = differences ? Permute::signs(lanes) : value[part];
+            uint64_t windows = 0; // both in one load, as loads bound this loop
+            DIRACFLOW_MEMCPY(&windows, tile->windows, sizeof windows);
             DIRACFLOW_UNROLL
             for (size_t v = 0; v < vectors; ++v) {
                 const S* source = reinterpret_cast<const S*>(x[v]);
-                const Cell fetched =
-                    Permute::fetch(source + tile->windows[0], source + tile->windows[1], lanes);
+                const Cell fetched = Permute::fetch(source + (windows & UINT32_MAX),
+                                                    source + (windows >> 32), lanes);
                 sums[v] = multiply_add(entries, fetched, sums[v]);
             }
         }

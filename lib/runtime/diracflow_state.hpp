@@ -13,6 +13,9 @@ struct Context {
     const Sample* retuned; // the filter's own scratch if it has been retuned, else null
 };
 
+template <class Sample>
+using Process = diracflow_status (*)(diracflow_filter* filter, const Sample* in, Sample* out);
+
 // One instruction set's code for single frames.
 template <class Sample>
 struct FrameKernel {
@@ -20,10 +23,13 @@ struct FrameKernel {
     bool (*load)(const format::Layout& layout, const Sample* frame, Sample* scratch);
     bool (*store)(const format::Layout& layout, const Sample* scratch, Sample* frame);
     void (*run)(const Context<Sample>& context, format::Program program);
-    // All three in one call; null on a microcontroller. Returns false, with `out` untouched, if a
-    // reading is not a number.
-    bool (*filter)(const Context<Sample>& context, format::Program program, const Sample* in,
-                   Sample* out, bool& finite) = nullptr;
+    // diracflow_process for a ready filter, in one call. Null on a microcontroller.
+    Process<Sample> process = nullptr;
+    // Readies the filter for its plan's shortcut, and returns this kernel with a `process` that
+    // takes it. Null if it cannot.
+    const FrameKernel* (*with_shortcut)(diracflow_filter& filter) = nullptr;
+    // And the way back, in a kernel that takes it.
+    const FrameKernel* without_shortcut = nullptr;
 };
 
 template <class Sample>
@@ -48,14 +54,31 @@ enum Pointer {
 };
 enum Word {
     sample_bytes_word, // 0 until set-up succeeds
-    kernel_word,
-    retuned_word,
-    inverted_word,   // how many of the missing readings the workspace has the inverse for
-    redundancy_word, // whether it has their redundancies too
-    missing_word,    // how many readings the last frame lacked
-    dropped_word,    // and how many suspects it dropped
-    tracked_word,    // whether the workspace remembers earlier frames
+    inverted_word,     // how many of the missing readings the workspace has the inverse for
+    missing_word,      // how many readings the last frame lacked
+    dropped_word,      // and how many suspects it dropped
+    bytes_word,
+    // If the kernel takes a shortcut. The plan has these too, but only after a chain of loads that
+    // would add a tenth to a bridge's frame.
+    shortcut_word,  // where it lies
+    matrix_word,    // and its matrix
+    last_lanes_word // a bit for each output in the last vector
 };
+// The parts of `bytes_word`.
+enum Byte {
+    kernel_byte,
+    retuned_byte,
+    redundancy_byte, // whether the workspace has the missing readings' redundancies too
+    tracked_byte     // whether it remembers earlier frames
+};
+
+inline unsigned char& byte_of(diracflow_filter& filter, Byte which) {
+    return reinterpret_cast<unsigned char*>(filter.private_words + bytes_word)[which];
+}
+
+inline diracflow_kernel kernel_of(const diracflow_filter& filter) {
+    return reinterpret_cast<const unsigned char*>(filter.private_words + bytes_word)[kernel_byte];
+}
 
 inline const format::Header& plan_of(const diracflow_filter& filter) {
     return *static_cast<const format::Header*>(filter.private_pointers[plan_pointer]);
@@ -96,6 +119,7 @@ public:
 
     const format::Header& plan() const { return plan_of(filter_); }
     uint32_t& word(Word which) const { return filter_.private_words[which]; }
+    unsigned char& byte(Byte which) const { return byte_of(filter_, which); }
 
     template <class Element>
     Element* workspace(uint32_t byte) const {
@@ -103,8 +127,8 @@ public:
         return reinterpret_cast<Element*>(static_cast<unsigned char*>(start) + byte);
     }
     Sample* scratch() const { return workspace<Sample>(0); }
-    const Sample* retuned() const { return word(retuned_word) != 0 ? scratch() : nullptr; }
-    format::Program main() const { return word(retuned_word) != 0 ? plan().basis : plan().main; }
+    const Sample* retuned() const { return byte(retuned_byte) != 0 ? scratch() : nullptr; }
+    format::Program main() const { return byte(retuned_byte) != 0 ? plan().basis : plan().main; }
 
     const Extras<Sample>* extras() const {
         return static_cast<const Extras<Sample>*>(filter_.private_pointers[extras_pointer]);
@@ -127,21 +151,28 @@ public:
     void run(format::Program program) const {
         kernel().run({plan(), scratch(), retuned()}, program);
     }
-    bool filter(const Sample* in, Sample* out, bool& finite) const {
-        return kernel().filter != nullptr &&
-               kernel().filter({plan(), scratch(), retuned()}, main(), in, out, finite);
-    }
     DIRACFLOW_COMPACT void run_with_residual() const {
         const Context<Sample> context{plan(), scratch(), retuned()};
         kernel().run(context, main());
         kernel().run(context, plan().misfit);
     }
 
-private:
+    bool takes_shortcut() const {
+        return sizeof(void*) > 4 && kernel().without_shortcut != nullptr;
+    }
+    // The shortcut has the response that the plan was made with.
+    void mark_retuned() const {
+        byte(retuned_byte) = 1;
+        if (takes_shortcut()) {
+            filter_.private_pointers[kernel_pointer] = kernel().without_shortcut;
+        }
+    }
+
     const FrameKernel<Sample>& kernel() const {
         return *static_cast<const FrameKernel<Sample>*>(filter_.private_pointers[kernel_pointer]);
     }
 
+private:
     diracflow_filter& filter_;
 };
 

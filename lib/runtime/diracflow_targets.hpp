@@ -5,20 +5,10 @@
 // multiply_add, so the compiler has none to fuse in one place and not in another.
 #pragma once
 
-#include "diracflow_cpu.hpp"
+#include "diracflow_final_scales.hpp"
+#include "diracflow_permutes.hpp"
 #include "diracflow_state.hpp"
 #include "diracflow_thumb_kernels.hpp"
-
-#define DIRACFLOW_PRAGMA(text) _Pragma(#text)
-#if defined(__clang__)
-#define DIRACFLOW_BEGIN_TARGET(features)                                                           \
-    DIRACFLOW_PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))
-#define DIRACFLOW_END_TARGET DIRACFLOW_PRAGMA(clang attribute pop)
-#else
-#define DIRACFLOW_BEGIN_TARGET(features)                                                           \
-    DIRACFLOW_PRAGMA(GCC push_options) DIRACFLOW_PRAGMA(GCC target(features))
-#define DIRACFLOW_END_TARGET DIRACFLOW_PRAGMA(GCC pop_options)
-#endif
 
 namespace diracflow::runtime {
 namespace {
@@ -28,16 +18,6 @@ struct VectorOf {
 #if defined(__GNUC__)
     typedef Element Type __attribute__((vector_size(bytes)));
 #endif
-};
-
-// Specialized where an instruction set has the means: see AVX-512 below.
-template <size_t vector_bytes, class Sample>
-struct Permuter {
-    static constexpr bool present = false;
-};
-template <size_t vector_bytes>
-struct Masker {
-    static constexpr bool present = false;
 };
 
 namespace plain {
@@ -59,28 +39,7 @@ using plain::multiply_add;
 #include DIRACFLOW_KERNELS
 } // namespace sse2
 
-DIRACFLOW_BEGIN_TARGET("avx2,fma")
-template <>
-struct Permuter<32, float> {
-    static constexpr bool present = true;
-    using Lanes = __m256i;
-    static DIRACFLOW_INLINE Lanes lanes(const uint8_t* numbers) {
-        return _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(numbers)));
-    }
-    static DIRACFLOW_INLINE __m256 from_block(const float* block, Lanes lanes) {
-        return _mm256_blendv_ps(_mm256_permutevar8x32_ps(_mm256_load_ps(block), lanes),
-                                _mm256_permutevar8x32_ps(_mm256_load_ps(block + 8), lanes),
-                                _mm256_castsi256_ps(_mm256_slli_epi32(lanes, 28)));
-    }
-    static DIRACFLOW_INLINE __m256 fetch(const float* first, const float* second, Lanes lanes) {
-        return _mm256_blendv_ps(from_block(first, lanes), from_block(second, lanes),
-                                _mm256_castsi256_ps(_mm256_slli_epi32(lanes, 27)));
-    }
-    static DIRACFLOW_INLINE __m256 signs(Lanes lanes) {
-        return _mm256_permutevar_ps(__m256{0, 1, -1, 0, 0, 1, -1, 0}, _mm256_srli_epi32(lanes, 5));
-    }
-};
-
+DIRACFLOW_BEGIN_TARGET(DIRACFLOW_AVX2)
 namespace avx2 {
 template <class Sample>
 using Vector = typename VectorOf<Sample, 32>::Type;
@@ -104,46 +63,7 @@ DIRACFLOW_INLINE Cell multiply_add(Cell a, Cell b, Cell c) {
 } // namespace avx2
 DIRACFLOW_END_TARGET
 
-DIRACFLOW_BEGIN_TARGET("avx512f,avx512vl,avx512dq,avx2,fma")
-// fetch() picks each lane from two blocks, by the low five bits of its number, and signs() reads
-// the next two.
-template <>
-struct Permuter<64, float> {
-    static constexpr bool present = true;
-    using Lanes = __m512i;
-    static DIRACFLOW_INLINE Lanes lanes(const uint8_t* numbers) {
-        return _mm512_maskz_cvtepu8_epi32(
-            0xffff, _mm_loadu_si128(reinterpret_cast<const __m128i*>(numbers)));
-    }
-    static DIRACFLOW_INLINE __m512 fetch(const float* first, const float* second, Lanes lanes) {
-        return _mm512_permutex2var_ps(_mm512_load_ps(first), lanes, _mm512_load_ps(second));
-    }
-    static DIRACFLOW_INLINE __m512 signs(Lanes lanes) {
-        return _mm512_maskz_permutexvar_ps(0xffff, _mm512_maskz_srli_epi32(0xffff, lanes, 5),
-                                           __m512{0, 1, -1});
-    }
-};
-
-// Moves the first `bytes` of a vector, and touches no memory past them.
-template <>
-struct Masker<64> {
-    static constexpr bool present = true;
-    static DIRACFLOW_INLINE __mmask16 mask(size_t bytes) {
-        return static_cast<__mmask16>((1U << (bytes / 4)) - 1);
-    }
-    static DIRACFLOW_INLINE __m512 load(const void* from, size_t bytes) {
-        return _mm512_maskz_loadu_ps(mask(bytes), from);
-    }
-    template <class Cell>
-    static DIRACFLOW_INLINE void store(void* to, Cell cell, size_t bytes) {
-        _mm512_mask_storeu_ps(to, mask(bytes), __m512(cell));
-    }
-    template <class Words>
-    static DIRACFLOW_INLINE bool none_set(Words words, Words bits) {
-        return _mm512_test_epi32_mask(__m512i(words), __m512i(bits)) == 0;
-    }
-};
-
+DIRACFLOW_BEGIN_TARGET(DIRACFLOW_AVX512)
 namespace avx512 {
 template <class Sample>
 using Vector = typename VectorOf<Sample, 64>::Type;

@@ -41,7 +41,7 @@ public:
         }
         add_scaled(change, previous, Sample(1), correction, length);
         state_.load(tracker_.signal, change);
-        state_.word(tracked_word) = 1;
+        state_.byte(tracked_byte) = 1;
         return true;
     }
 
@@ -65,7 +65,7 @@ private:
             rest ? tracker_.length : 1, rest ? tracker_.length : format::padded(tracker_.modes),
             rest ? at(tracker_.rest_state) : at(tracker_.mode_state) + index,
             at(tracker_.memory) + 2 * size_t{index}};
-        if (state_.word(tracked_word) == 0) {
+        if (state_.byte(tracked_byte) == 0) {
             state.memory[0] = 0;
         }
         predict(response, state);

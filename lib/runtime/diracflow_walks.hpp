@@ -58,8 +58,8 @@ struct AlongRows {
     static DIRACFLOW_INLINE Cell factor(const S* array, size_t cell) {
         return reinterpret_cast<const Cell*>(array)[cell];
     }
-    static DIRACFLOW_INLINE Cell row(const Cell* vector, size_t index) {
-        return splat<Cell>(reinterpret_cast<const S*>(vector)[index]);
+    static DIRACFLOW_INLINE Cell row(const void* vector, size_t index) {
+        return splat<Cell>(static_cast<const S*>(vector)[index]);
     }
 };
 

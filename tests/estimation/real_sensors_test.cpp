@@ -1,4 +1,5 @@
 // Sensors as people wire them, from a sensors file to a filtered log.
+#include "design/stages/cost_model.hpp"
 #include "io/tables/network_tables.hpp"
 #include "support/plans.hpp"
 #include "support/sandbox.hpp"
@@ -178,9 +179,12 @@ TEST_CASE("fewer outputs make a cheaper plan with the same results") {
     const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
     arma::vec frame = driven_state(network, {3.3, 0, 1.2, 5}) + sigmas % gaussian(176, 1);
     frame(20) = NAN;
+    // Less that of the call itself, which every plan has.
     const auto cost = [](const Buffer& plan) {
-        const std::string reason = describe(plan).engine_reason;
-        return std::stod(reason.substr(reason.find(" at ") + 4));
+        const Description description = describe(plan);
+        const std::string& reason = description.engine_reason;
+        return std::stod(reason.substr(reason.find(" at ") + 4)) -
+               copying_cost(0, {description.options.target, Precision::f32});
     };
     for (const FilterKind filter : {FilterKind::ohm, FilterKind::kirchhoff}) {
         for (const Variant variant : every_variant) {

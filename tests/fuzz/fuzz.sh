@@ -15,6 +15,7 @@ targets=("${@:4}")
 make_plans() {
     local options precision count=0
     local complex="$here/../cases/complex-dirac" bridge="$here/../cases/bridge-three-sensors"
+    local units="$here/../cases/bridge-logger-units"
     local cells=("$complex/edges.csv" --faces "$complex/faces.csv")
     local circuit=("$bridge/bridge.cir" --sigma-node 10m --sigma-edge 5u)
     add() {
@@ -31,6 +32,7 @@ make_plans() {
             add "${circuit[@]}" "${form[@]}" --filter ohm
             add "${circuit[@]}" "${form[@]}" --sensors "$bridge/sensors.csv"
         done
+        add "$units/bridge.cir" --terminals top --sensors "$units/sensors.csv"
         add "${circuit[@]}" --rate 1k --bandwidth 50
         add "${circuit[@]}" --outputs 'v(left,right)'
     done

@@ -4,10 +4,13 @@
 #include "base/random.hpp"
 #include "design/tracking/track_description.hpp"
 #include "design/worst_frame.hpp"
+#include "runtime/diracflow_format_shortcut.hpp"
 #include "runtime/diracflow_format_tracker.hpp"
 
 #include <diracflow/design/plan.hpp>
 
+#include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <memory>
 
@@ -39,7 +42,8 @@ template <class Sample>
 struct Calls {
     decltype(&diracflow_init) init;
     decltype(&diracflow_use_kernel) use_kernel;
-    diracflow_status (*process)(diracflow_filter*, const Sample*, const std::uint8_t*,
+    diracflow_status (*process)(diracflow_filter*, const Sample*, Sample*);
+    diracflow_status (*checked)(diracflow_filter*, const Sample*, const std::uint8_t*,
                                 std::uint32_t, Sample*, diracflow_health*);
     diracflow_status (*batch)(diracflow_filter*, const Sample*, Sample*, std::size_t,
                               diracflow_status*, void*, std::size_t);
@@ -66,8 +70,12 @@ void run_frames(const Calls<Sample>& calls, diracflow_filter& filter,
         const std::vector<Sample> in(&frames[k * info.inputs],
                                      frames.data() + (k + 1) * info.inputs);
         std::vector<Sample> out(info.outputs);
+        if (calls.process(&filter, in.data(), out.data()) == DIRACFLOW_OK) {
+            require(std::all_of(out.begin(), out.end(), [](Sample x) { return std::isfinite(x); }),
+                    "a result that is said to be good is finite");
+        }
         diracflow_health health{};
-        calls.process(&filter, in.data(), nullptr, DIRACFLOW_DROP_ALL_SUSPECTS, out.data(),
+        calls.checked(&filter, in.data(), nullptr, DIRACFLOW_DROP_ALL_SUSPECTS, out.data(),
                       &health);
         for (std::uint32_t j = 0; j < health.dropped; ++j) {
             require(static_cast<std::uint32_t>(diracflow_dropped_input(&filter, j)) < info.inputs,
@@ -121,11 +129,12 @@ void plan(std::string_view bytes) {
         return;
     }
     if (info.sample_bytes == sizeof(float)) {
-        run_plan<float>({diracflow_init, diracflow_use_kernel, diracflow_process_checked,
-                         diracflow_process_batch, diracflow_retune, diracflow_coefficients},
+        run_plan<float>({diracflow_init, diracflow_use_kernel, diracflow_process,
+                         diracflow_process_checked, diracflow_process_batch, diracflow_retune,
+                         diracflow_coefficients},
                         image.get(), bytes.size(), info);
     } else {
-        run_plan<double>({diracflow_init_f64, diracflow_use_kernel_f64,
+        run_plan<double>({diracflow_init_f64, diracflow_use_kernel_f64, diracflow_process_f64,
                           diracflow_process_checked_f64, diracflow_process_batch_f64,
                           diracflow_retune_f64, diracflow_coefficients_f64},
                          image.get(), bytes.size(), info);
@@ -139,7 +148,8 @@ void plan(std::string_view bytes) {
 } // namespace diracflow::fuzz
 
 // Inserting a byte into a plan shifts every array, which the check refuses at once. So for plans,
-// mutations keep the size, and most change one field of the header, the tracker or a stage.
+// mutations keep the size, and most change one field of the header, the tracker, the shortcut or a
+// stage.
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
                                                std::size_t most, unsigned seed) {
     using namespace diracflow;
@@ -155,6 +165,7 @@ extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t s
     const std::size_t choices[] = {
         random.below((sizeof header + sizeof extension) / 4),
         extension.tracker / 4 + random.below(sizeof(format::Tracker) / 4),
+        extension.shortcut / 4 + random.below(offsetof(format::Shortcut, padding) / 4),
         header.stages / 4 + random.below(stage_words + 1), random.below(size / 4)};
     std::uint8_t* const field = data + 4 * (choices[random.below(std::size(choices))] % (size / 4));
     std::uint32_t word = 0;

@@ -74,6 +74,19 @@ struct LiveFilter {
         return {out.data<Sample>(), out.data<Sample>() + count * info.outputs};
     }
 
+    // Through process_checked, which runs every stage as it stands.
+    Frames run_checked(const Frames& frames) {
+        const std::size_t count = frames.size() / info.inputs;
+        Frames results(count * info.outputs);
+        diracflow_health health{};
+        statuses.resize(count);
+        for (std::size_t k = 0; k < count; ++k) {
+            statuses[k] =
+                filter.process(&frames[k * info.inputs], &results[k * info.outputs], health);
+        }
+        return results;
+    }
+
     diracflow_plan_info info;
     Guarded workspace;
     Filter<Sample> filter;

@@ -1,6 +1,7 @@
 #include "live_filter.hpp"
 
 #include "plan/plan_image.hpp"
+#include "runtime/diracflow_format_shortcut.hpp"
 
 #include <set>
 
@@ -117,6 +118,36 @@ TEST_CASE("the matrix of each sparse kind of stage is checked") {
               s.columns += format::block;
           }) == DIRACFLOW_BAD_HEADER);
 }
+
+#if defined(__x86_64__)
+TEST_CASE("a shortcut is checked") {
+    using format::Shortcut;
+    DesignOptions options = options_for(FilterKind::ohm);
+    options.sensors = sensors_for(square_mesh(3), channel_sigmas(square_mesh(3), 0.01, 5e-6));
+    options.sensors[0].gain = 2;
+    const Buffer plan = design(square_mesh(3), options);
+    const format::Offset offset = format::extension_of(header_of(plan)).shortcut;
+    REQUIRE(offset != 0);
+    const auto status = [&](auto change) {
+        return forged_status(plan, [&](format::Header&, format::Stage*, unsigned char* bytes) {
+            change(*reinterpret_cast<Shortcut*>(bytes + offset));
+        });
+    };
+    const format::Offset last_line = (header_of(plan).plan_bytes - 1) & ~63U;
+    CHECK(status([](Shortcut&) {}) == DIRACFLOW_OK);
+    CHECK(status([](Shortcut& s) { s.columns = 0; }) == DIRACFLOW_BAD_HEADER);
+    CHECK(status([](Shortcut& s) { s.columns = 22; }) == DIRACFLOW_BAD_HEADER);
+    CHECK(status([](Shortcut& s) { s.corrects = 0; }) == DIRACFLOW_BAD_HEADER);
+    CHECK(status([&](Shortcut& s) { s.matrix = last_line; }) == DIRACFLOW_BAD_OFFSET);
+    CHECK(status([&](Shortcut& s) { s.gains = last_line; }) == DIRACFLOW_BAD_OFFSET);
+    CHECK(status([](Shortcut& s) { s.offsets = 0; }) == DIRACFLOW_BAD_OFFSET);
+    // The table of misfits would run past the end of the plan.
+    CHECK(forged_status(plan, [&](format::Header& h, format::Stage*, unsigned char* bytes) {
+              std::memcpy(bytes + last_line - 64, bytes + offset, sizeof(Shortcut));
+              reinterpret_cast<format::Extension*>(&h + 1)->shortcut = last_line - 64;
+          }) == DIRACFLOW_BAD_OFFSET);
+}
+#endif
 
 TEST_CASE("set-up gives each fault its own status and leaves the filter unusable") {
     const Buffer plan = small_plan();

@@ -157,9 +157,16 @@ double program_cost(const std::vector<StageSize>& stages, Machine machine) {
     return cost;
 }
 
+double shortcut_cost(std::size_t outputs, std::size_t columns, bool misfits) {
+    const double height = std::ceil(static_cast<double>(outputs) / format::block);
+    const auto width = static_cast<double>(columns);
+    const double each = std::max(0.6, line_cost(64 * height * width)); // for a vector of the matrix
+    return 6 + width * (std::max(1.0, each * height) + (misfits ? 1.1 : 0));
+}
+
 double copying_cost(std::size_t samples, Machine machine) {
-    return static_cast<double>(samples) *
-           (machine.target == Target::host ? 0.1 : core_of(machine).sample);
+    const auto count = static_cast<double>(samples);
+    return machine.target == Target::host ? 35 + 0.1 * count : core_of(machine).sample * count;
 }
 
 const char* cost_unit(Target target) {

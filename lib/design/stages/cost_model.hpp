@@ -24,7 +24,10 @@ struct Machine {
 
 double program_cost(const std::vector<StageSize>& stages, Machine machine);
 
-// Of moving so many samples between the caller's frames and the scratch.
+// Of a whole frame that takes a shortcut, which only a host does.
+double shortcut_cost(std::size_t outputs, std::size_t columns, bool misfits);
+
+// Of a call that moves so many samples between the caller's frames and the scratch.
 double copying_cost(std::size_t samples, Machine machine);
 
 const char* cost_unit(Target target);

@@ -62,9 +62,9 @@ struct Folding {
     format::Layout outputs{}; // counted from the target
 };
 
-// Nothing if that is not cheaper, or could lose accuracy.
+// Nothing if that would be too large, or could lose accuracy.
 std::optional<Folding> fold_outputs(const std::vector<Operation>& operations,
-                                    const format::Header& header, Machine machine);
+                                    const format::Header& header);
 
 // Fuses row operations into those that read them where that is cheaper and as exact, drops what
 // nothing reads, and moves to the misfit program what only the residual needs. Whatever `kept` or

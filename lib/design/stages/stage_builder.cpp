@@ -277,30 +277,20 @@ format::Program StageBuilder::end_program() {
 }
 
 // The stages that it replaces are kept if the residual needs them.
-void StageBuilder::fold() {
-    std::optional<Folding> folding = fold_outputs(operations_, header, machine_);
-    if (!folding) {
-        return;
-    }
-    format::Stage& stage = folding->size.stage;
+void StageBuilder::fold(Folding folding) {
+    format::Stage& stage = folding.size.stage;
     stage.target[0] = allocate(stage.rows)[0];
-    store_dense({stage.rows, stage.columns, folding->matrix.data()}, stage);
-    header.output = folding->outputs;
+    store_dense({stage.rows, stage.columns, folding.matrix.data()}, stage);
+    header.output = folding.outputs;
     for (format::Run& run : header.output.runs) {
         run.slot += stage.target[0];
     }
     const std::uint32_t end = header.main.first + header.main.count;
     operations_.insert(operations_.begin() + end,
-                       {end - 1, folding->size, nullptr, nullptr, nullptr});
+                       {end - 1, folding.size, nullptr, nullptr, nullptr});
 }
 
-void StageBuilder::settle() {
-    if (stages_) {
-        return;
-    }
-    if (folds_) {
-        fold();
-    }
+void StageBuilder::store_stages() {
     stages_.emplace();
     for (const Operation& operation : simplified(std::move(operations_), header, kept_, machine_)) {
         stages_->push_back(operation.rows ? store_matrix(*operation.layout) : operation.size);
@@ -308,12 +298,40 @@ void StageBuilder::settle() {
             stages_->back().stage.values = store_samples(operation.rows->bias);
         }
     }
+    if (folds_) {
+        shortcut_ =
+            find_shortcut(header, sliced(*stages_, header.main.first, header.main.count), image_);
+    }
+}
+
+double StageBuilder::settled_cost() const {
+    if (shortcut_) {
+        return shortcut_cost(header.outputs, shortcut_->product.columns,
+                             !shortcut_->misfits.empty());
+    }
+    return copying_cost(header.inputs + header.outputs, machine_) +
+           program_cost(sliced(*stages_, header.main.first, header.main.count), machine_);
+}
+
+void StageBuilder::settle() {
+    if (stages_) {
+        return;
+    }
+    std::optional<StageBuilder> folded;
+    if (auto folding = folds_ ? fold_outputs(operations_, header) : std::nullopt) {
+        folded = *this;
+        folded->fold(std::move(*folding));
+        folded->store_stages();
+    }
+    store_stages();
+    if (folded && folded->settled_cost() < settled_cost()) {
+        *this = std::move(*folded);
+    }
 }
 
 double StageBuilder::main_cost() {
     settle();
-    return copying_cost(header.inputs + header.outputs, machine_) +
-           program_cost(sliced(*stages_, header.main.first, header.main.count), machine_);
+    return settled_cost();
 }
 
 Buffer StageBuilder::finish() {
@@ -325,6 +343,11 @@ Buffer StageBuilder::finish() {
     }
     header.stages = image_.store(stages);
     header.stage_count = narrow(stages.size());
+    if (shortcut_) {
+        format::Extension extension{};
+        extension.shortcut = store_shortcut(*shortcut_, image_);
+        image_.set_extension(extension);
+    }
     return image_.finish(header);
 }
 

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "design/stages/operation.hpp"
+#include "design/stages/shortcut.hpp"
 #include "plan/plan_image.hpp"
 
 #include <array>
@@ -51,12 +52,13 @@ struct Panels;
 
 class StageBuilder {
 public:
-    // With `folds`, a tiny plan's last stages may be multiplied out: see stage_folding.cpp.
+    // With `folds`, a tiny plan's last stages may be multiplied out, and it may get a shortcut.
     StageBuilder(Target target, Precision precision, bool folds = false);
 
     format::Header header{}; // the caller fills in what describes the filter
 
     Target target() const { return machine_.target; }
+    bool folds() const { return folds_; }
     View allocate(std::size_t length);
     format::Offset store_samples(const Numbers& numbers);
     format::Offset store_floats(const std::vector<float>& numbers) { return image_.store(numbers); }
@@ -108,7 +110,9 @@ private:
     void store_scale(const Numbers& scale, format::Stage& stage);
     StageSize store_matrix(const MatrixLayout& layout);
     void store_dense(const DenseMatrix& matrix, format::Stage& stage);
-    void fold();
+    void fold(Folding folding);
+    void store_stages();
+    double settled_cost() const;
     void settle();
     StageSize store_panels(const Panels& panels);
     // x[k] = own[k] source[k] + sum over j < k of earlier(k, j) x[j].
@@ -123,6 +127,7 @@ private:
     PlanImage image_;
     std::vector<Operation> operations_;
     std::optional<std::vector<StageSize>> stages_; // once they are settled
+    std::optional<ShortcutParts> shortcut_;
     std::uint32_t program_start_ = 0;
     View kept_;
     bool hollow_ = false;

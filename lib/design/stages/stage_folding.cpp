@@ -117,7 +117,7 @@ bool read_outputs(const SymbolicScratch& scratch, const format::Layout& outputs,
 } // namespace
 
 std::optional<Folding> fold_outputs(const std::vector<Operation>& operations,
-                                    const format::Header& header, Machine machine) {
+                                    const format::Header& header) {
     const Operation* first = operations.data() + header.main.first;
     const Operation* last = first + header.main.count;
     const Operation* start = std::find_if(first, last, [](auto& o) { return !o.rows; });
@@ -145,18 +145,12 @@ std::optional<Folding> fold_outputs(const std::vector<Operation>& operations,
         return std::nullopt;
     }
     SymbolicScratch scratch;
-    std::vector<StageSize> replaced;
     for (; start != last; ++start) {
         if (!scratch.apply(*start)) {
             return std::nullopt;
         }
-        replaced.push_back(start->size);
     }
-    if (!read_outputs(scratch, header.output, folding) ||
-        program_cost({folding.size}, machine) >= program_cost(replaced, machine)) {
-        return std::nullopt;
-    }
-    return folding;
+    return read_outputs(scratch, header.output, folding) ? std::optional(folding) : std::nullopt;
 }
 
 } // namespace diracflow
