@@ -2,6 +2,7 @@
 #include "base/random.hpp"
 #include "codegen/standalone/lowering.hpp"
 #include "codegen/standalone/plan_reader.hpp"
+#include "codegen/standalone/self_test.hpp"
 #include "codegen/standalone/simplify.hpp"
 #include "codegen/standalone/tracker.hpp"
 #include "plan/plan_image.hpp"
@@ -92,27 +93,6 @@ static int rig_fail(rig_result* out, int status) {
 @health int rig_process(rig_state* state, const rig_reading* in, rig_result* out) {
 @health     return rig_process_checked(state, in, NULL, 0, out, NULL);
 @health }
-)";
-
-constexpr const char* fixed_self_test = R"(
-uint32_t rig_self_test(rig_state* state, rig_result* out) {
-#ifdef __AVR__
-    rig_reading in[RIG_INPUTS];
-    memcpy_P(in, rig_test_input, sizeof in);
-#else
-    const rig_reading* const in = rig_test_input;
-#endif
-    rig_reset(state);
-    rig_process(state, in, out);
-    rig_reset(state);
-    uint32_t wrong = 0;
-    for (size_t k = 0; k < RIG_OUTPUTS; ++k) {
-        if (out[k] != RIG_READ(result, rig_test_output[k])) {
-            ++wrong;
-        }
-    }
-    return wrong;
-}
 )";
 
 // The sigma of the output's best sensor, or else its standard error. Where no sigmas were given, a
@@ -276,7 +256,7 @@ void add_fixed_self_test(Unit& unit, const FixedPoint& fixed) {
     }
     unit.tables.add_named("test_input", reading_type(unit), {readings.begin(), readings.end()});
     unit.tables.add_named("test_output", "int32_t", results);
-    unit.add_functions(fixed_self_test, 80);
+    unit.add_functions(standalone_self_test, 80);
 }
 
 } // namespace

@@ -1,5 +1,6 @@
 // The public functions in floating point.
 #include "codegen/standalone/lowering.hpp"
+#include "codegen/standalone/self_test.hpp"
 #include "codegen/standalone/simplify.hpp"
 #include "codegen/standalone/tracker.hpp"
 #include "plan/test_vector.hpp"
@@ -163,29 +164,6 @@ int rig_process(rig_state* state, const rig_reading* in, rig_result* out) {
 }
 )";
 
-constexpr const char* float_self_test = R"(
-uint32_t rig_self_test(rig_state* state, rig_result* out) {
-#ifdef __AVR__
-    rig_reading in[RIG_INPUTS];
-    memcpy_P(in, rig_test_input, sizeof in);
-#else
-    const rig_reading* const in = rig_test_input;
-#endif
-    rig_reset(state);
-    const int status = rig_process(state, in, out);
-    rig_reset(state);
-    uint32_t wrong = 0;
-    for (size_t k = 0; k < RIG_OUTPUTS; ++k) {
-        const rig_result error = out[k] - RIG_READ(result, rig_test_output[k]);
-        const rig_result tolerance = RIG_READ(result, rig_test_tolerance[k]);
-        if (status != RIG_OK || error > tolerance || -error > tolerance) {
-            ++wrong;
-        }
-    }
-    return wrong;
-}
-)";
-
 template <class Sample>
 void define_bit_patterns(Unit& unit, double ordinary_squares) {
     using Bits = runtime::Bits<Sample>;
@@ -222,7 +200,7 @@ void add_float_self_test(Unit& unit) {
     unit.tables.add_named("test_input", unit.type, test.input);
     unit.tables.add_named("test_output", unit.type, test.output);
     unit.tables.add_named("test_tolerance", unit.type, test.tolerance);
-    unit.add_functions(float_self_test, 120);
+    unit.add_functions(standalone_self_test, 120);
 }
 
 } // namespace
