@@ -110,8 +110,12 @@ TEST_CASE("fixed point tracks a circuit that has a known value") {
     divider.mark_terminal("ref");
     divider.mark_terminal("in");
     std::vector<Compiled> subjects;
-    for (const double sigma : {1e-3, 0.0}) {
+    for (const auto& [filter, sigma] : {std::pair{FilterKind::kirchhoff, 1e-3},
+                                        {FilterKind::kirchhoff, 0},
+                                        {FilterKind::ohm, 1e-3},
+                                        {FilterKind::ohm, 0}}) {
         DesignOptions options;
+        options.filter = filter;
         options.target = Target::mcu;
         options.rate = 1000;
         options.bandwidth = 50;
@@ -119,8 +123,8 @@ TEST_CASE("fixed point tracks a circuit that has a known value") {
                            {"v(mid)", 5e-3, "", 1e-3},
                            {"i(R3)", 2e-6, "", 1e-6},
                            {"v(ref)", sigma, "", 1, 0, 2.5}};
-        subjects.push_back(
-            compile(divider, options, {sigma > 0 ? "loose" : "exact", true, false, false, 12}));
+        const std::string name = name_of(filter) + std::string(sigma > 0 ? "_loose" : "_exact");
+        subjects.push_back(compile(divider, options, {name, true, false, false, 12}));
         subjects.back().frames.assign(50, {1681, 1000, 509});
     }
     // By nodal analysis, these counts are the state with 2.5 V at ref and 1 V at in.

@@ -170,6 +170,34 @@ TEST_CASE("the standard errors with tracking are those of the results") {
     }
 }
 
+TEST_CASE("tracking is not said to reduce the error of a known value") {
+    Network divider;
+    divider.name_ground("0");
+    divider.add_resistor("ref", "mid", "R1", 1000);
+    divider.add_resistor("mid", "0", "R2", 3000);
+    divider.mark_terminal("ref");
+    constexpr double known_sigma = 4e-3;
+    const arma::vec sigmas{5e-3, 2e-6};
+    const arma::vec state{2.5, 1.875, 0.625e-3, 0.625e-3};
+    arma::mat readings = arma::reshape(gaussian(2 * 20'000, 5), 2, 20'000);
+    readings.each_col() %= sigmas;
+    readings.each_col() += arma::vec{state(1), state(3)};
+    for (const FilterKind filter : {FilterKind::ohm, FilterKind::kirchhoff}) {
+        DesignOptions options;
+        options.filter = filter;
+        // The value that is given is one sigma out, in every frame.
+        options.sensors = {{"v(mid)", sigmas(0)},
+                           {"i(R2)", sigmas(1)},
+                           {"v(ref)", known_sigma, "", 1, 0, state(0) + known_sigma}};
+        const Buffer plan = design(divider, with_bandwidth(options, 50));
+        const arma::mat errors = filtered(plan, readings).eval().each_col() - state;
+        const arma::vec stated(describe_tracking(plan, describe(plan)).value().standard_errors);
+        const arma::vec ratios = arma::sqrt(arma::mean(arma::square(errors), 1)) / stated;
+        CHECK(ratios.min() > 0.9);
+        CHECK(ratios.max() < 1.1);
+    }
+}
+
 TEST_CASE("the tracker's size is linear in the channels") {
     const auto added_bytes = [](std::size_t side) {
         const DrivenMesh mesh = driven_mesh(MeshDrive::fast_sines, 400, side);

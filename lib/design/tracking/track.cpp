@@ -202,6 +202,10 @@ private:
     // An output with a sensor counts in that sensor's noise, which makes the noise of a
     // least-squares estimate white. Any other entry counts in its own, unless that is rounding.
     void set_scales(const arma::vec& own_noise) {
+        // Of a standard error. Far more is the rounding of an exact value. Far less is that of a
+        // known value which no reading moves, and whose error is the same in every frame.
+        constexpr double most_noise = 100;
+        const double least_noise = has_sigmas() ? 0.005 : 0;
         std::unordered_map<std::size_t, double> sensed;
         double largest_share = 0;
         for (std::size_t k = 0; k < sensors_.size(); ++k) {
@@ -214,7 +218,8 @@ private:
             double unit = own_noise(k);
             if (place_.tail == 0) {
                 const auto sensor = sensed.find(wiring_.outputs[k]);
-                const bool rounding = unit > 100 * largest_share * description_.standard_errors[k];
+                const double error = largest_share * description_.standard_errors[k];
+                const bool rounding = unit > most_noise * error || unit < least_noise * error;
                 unit = sensor != sensed.end() ? std::max(sensor->second, unit)
                        : rounding             ? 0
                                               : unit;

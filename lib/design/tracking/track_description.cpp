@@ -1,7 +1,9 @@
 #include "design/tracking/track_description.hpp"
 
+#include "base/random.hpp"
 #include "design/tracking/track_signal.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace diracflow {
@@ -36,6 +38,39 @@ void add_rest(const TrackerModel& model, SignalTap& tap, VarianceSums& sums) {
         entry[k] = noise[k];
         sums.add(tap.outputs_of(entry), model.rest->error_left);
     }
+}
+
+// The share of each output's variance that changes from frame to frame, and so can be tracked away.
+// The rest is what known values are out by. Each probe moves one reading by a sigma, or in a large
+// network several, with random signs.
+std::vector<double> passing_shares(const Buffer& plan, const Description& description) {
+    constexpr std::size_t most_probes = 1000;
+    const std::vector<Sensor>& sensors = description.options.sensors;
+    std::vector<double> shares(description.outputs.size(), 1);
+    if (std::none_of(sensors.begin(), sensors.end(),
+                     [](const Sensor& sensor) { return sensor.value && sensor.sigma > 0; })) {
+        return shares;
+    }
+    Runner runner(plan, DIRACFLOW_KERNEL_PLAIN);
+    Random random(9);
+    const std::size_t inputs = description.inputs.size();
+    const std::vector<double> at_rest = runner.process(std::vector<double>(inputs));
+    std::vector<double> squares(shares.size());
+    for (std::size_t probe = 0; probe < std::min(inputs, most_probes); ++probe) {
+        std::vector<double> frame(inputs);
+        for (std::size_t k = probe; k < inputs; k += most_probes) {
+            frame[k] = (random.below(2) == 0 ? 1 : -1) * sensors[k].sigma / sensors[k].gain;
+        }
+        const std::vector<double> moved = runner.process(frame);
+        for (std::size_t k = 0; k < squares.size(); ++k) {
+            squares[k] += std::pow(moved[k] - at_rest[k], 2);
+        }
+    }
+    for (std::size_t k = 0; k < squares.size(); ++k) {
+        const double variance = std::pow(description.standard_errors[k], 2);
+        shares[k] = squares[k] < variance ? squares[k] / variance : 1;
+    }
+    return shares;
 }
 
 // Over the outputs that have sensors, in their sigmas. If none has, over all, each in its own.
@@ -86,9 +121,11 @@ std::optional<Tracking> describe_tracking(const Buffer& plan, const Description&
         tracking.modes.push_back({model->modes.empty() ? "all" : "the rest", *model->rest, {}});
         add_rest(*model, tap, sums);
     }
+    const std::vector<double> passing = passing_shares(plan, description);
     for (std::size_t k = 0; k < outputs; ++k) {
         const double share = sums.before[k] > 0 ? sums.after[k] / sums.before[k] : 1;
-        tracking.standard_errors.push_back(description.standard_errors[k] * std::sqrt(share));
+        tracking.standard_errors.push_back(description.standard_errors[k] *
+                                           std::sqrt(1 - passing[k] + passing[k] * share));
     }
     tracking.noise_left =
         description.noise_left * share_of_static_noise(description, tracking.standard_errors);
