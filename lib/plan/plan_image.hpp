@@ -24,6 +24,11 @@ public:
             {reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
     }
 
+    // Where an array would lie that is like none so far.
+    format::Offset next_offset() const {
+        return format::padded(static_cast<std::uint32_t>(bytes_.size()), DIRACFLOW_ALIGNMENT);
+    }
+
     // An element of an array that has been stored.
     template <class Element>
     Element at(format::Offset array, std::size_t index) const {

@@ -76,6 +76,12 @@ private:
         if (s.corrects != 0) {
             array(offset + sizeof s, padded(s.columns) / block, sizeof(Misfits));
         }
+        if (ok() && runtime::larger(header_.inputs, header_.outputs) <= block) {
+            require(s.input_lanes + 1U == 1U << header_.inputs &&
+                        s.output_lanes + 1U == 1U << header_.outputs &&
+                        array_at<float>(header_, s.matrix) == near_matrix(s, s.corrects != 0),
+                    DIRACFLOW_BAD_HEADER);
+        }
     }
 
     void names() {

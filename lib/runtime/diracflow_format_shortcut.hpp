@@ -15,7 +15,11 @@ struct Shortcut {
     Offset gains;      // optional: a sample for each input
     Offset offsets;    // the same, and present if `gains` is
     uint32_t corrects; // if set, a Misfits follows this for each block of r
-    uint32_t padding[11];
+    // A bit for each input and for each output, if both fit one block. The matrix then comes
+    // straight after the Misfits, or after this, so that one address finds all that a frame needs.
+    uint16_t input_lanes;
+    uint16_t output_lanes;
+    uint32_t padding[10];
 };
 
 // r[k] = (x[minuends[k]] - x[subtrahends[k]]) * scales[k] + x[currents[k]]: how far each current is
@@ -30,6 +34,11 @@ struct Misfits {
 
 inline const Misfits* misfits_of(const Shortcut& shortcut) {
     return reinterpret_cast<const Misfits*>(&shortcut + 1);
+}
+
+// Where the matrix lies if the frame fits one block.
+inline const float* near_matrix(const Shortcut& shortcut, bool corrects) {
+    return reinterpret_cast<const float*>(misfits_of(shortcut) + (corrects ? 1 : 0));
 }
 
 inline constexpr uint32_t ground = 2 * block - 1;

@@ -47,14 +47,10 @@ template <class Sample>
 bool set_kernel(diracflow_filter& filter, diracflow_kernel which) {
     const FrameKernel<Sample>* kernel = kernel_for<Sample>(which);
     if (kernel != nullptr) {
-        if (sizeof(void*) > 4 && kernel->with_shortcut != nullptr &&
-            byte_of(filter, retuned_byte) == 0) {
-            const FrameKernel<Sample>* faster = kernel->with_shortcut(filter);
-            kernel = faster != nullptr ? faster : kernel;
-        }
         filter.private_pointers[kernel_pointer] = kernel;
         byte_of(filter, kernel_byte) = static_cast<unsigned char>(which);
         filter.private_words[inverted_word] = 0;
+        State<Sample>(filter).choose_process();
     }
     return kernel != nullptr;
 }
@@ -112,7 +108,7 @@ DIRACFLOW_COMPACT diracflow_status init(diracflow_filter* filter, const void* pl
     fill_bits(static_cast<Sample*>(workspace), header.scratch, 0);
     filter->private_pointers[plan_pointer] = plan;
     filter->private_pointers[workspace_pointer] = workspace;
-    filter->private_words[dropped_word] = 0;
+    filter->private_words[left_out_word] = 0;
     filter->private_words[bytes_word] = 0;
     filter->private_words[sample_bytes_word] = sizeof(Sample);
     if (!set_kernel<Sample>(*filter, best_kernel())) {
@@ -211,8 +207,7 @@ DIRACFLOW_COMPACT diracflow_status process_checked(diracflow_filter* filter, con
         fill_nan(out, plan.outputs);
         clear_findings(health);
     }
-    state.word(missing_word) = health.missing;
-    state.word(dropped_word) = health.dropped;
+    state.word(left_out_word) = health.missing << 16 | health.dropped;
     for (uint32_t k = 0; wanted != nullptr && status == DIRACFLOW_OK && k < 2; ++k) {
         if (plan.sectors[k].center != 0) {
             health.center[k] = static_cast<float>(state.scratch()[plan.sectors[k].center]);
@@ -243,7 +238,7 @@ DIRACFLOW_INLINE diracflow_status process(diracflow_filter* filter, const Sample
         DIRACFLOW_LIKELY(filter->private_words[sample_bytes_word] == sizeof(Sample))) {
         const State<Sample> state(*filter);
         if constexpr (sizeof(void*) > 4) {
-            return state.kernel().process(filter, in, out);
+            return state.process()(filter, in, out);
         } else if (state.extras() == nullptr && state.load(in)) {
             return finish_plain_frame(state, out);
         }

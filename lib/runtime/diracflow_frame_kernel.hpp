@@ -221,23 +221,17 @@ DIRACFLOW_NOINLINE diracflow_status process_frame(diracflow_filter* filter, cons
     return finite ? diracflow_status{DIRACFLOW_OK} : overflowed(state, out);
 }
 
+#include "diracflow_shortcut_kernel.hpp"
+
 template <class Sample>
-constexpr FrameKernel<Sample> stage_calls = [] {
+constexpr FrameKernel<Sample> kernel = [] {
     FrameKernel<Sample> calls{copy_frame<Sample, true>, copy_frame<Sample, false>,
                               run_program<AlongRows<Sample>, Scalars<Sample>>};
     if constexpr (sizeof(void*) > 4) {
         calls.process = process_frame<Sample>;
     }
-    return calls;
-}();
-
-#include "diracflow_shortcut_kernel.hpp"
-
-template <class Sample>
-constexpr FrameKernel<Sample> kernel = [] {
-    FrameKernel<Sample> calls = stage_calls<Sample>;
     if constexpr (Permuter<sizeof(Vector<Sample>), Sample>::present) {
-        calls.with_shortcut = shortcut_kernel<Sample>;
+        calls.for_shortcut = process_for_shortcut<Sample>;
     }
     return calls;
 }();

@@ -85,8 +85,8 @@ struct Masker<32> {
         return _mm256_cmpgt_epi32(_mm256_set1_epi32(static_cast<int>(bytes)),
                                   _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
     }
-    static DIRACFLOW_INLINE __m256i of_lanes(uint32_t bits) {
-        return _mm256_sllv_epi32(_mm256_set1_epi32(static_cast<int>(bits)),
+    static DIRACFLOW_INLINE __m256i of_lanes(uint16_t bits) {
+        return _mm256_sllv_epi32(_mm256_set1_epi32(bits),
                                  _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24));
     }
     static DIRACFLOW_INLINE __m256 load(const void* from, __m256i part) {
@@ -151,10 +151,12 @@ template <>
 struct Masker<64> {
     static constexpr bool present = true;
     static DIRACFLOW_INLINE __mmask16 first(size_t bytes) {
-        return of_lanes((1U << (bytes / 4)) - 1);
+        return static_cast<__mmask16>((1U << (bytes / 4)) - 1);
     }
-    static DIRACFLOW_INLINE __mmask16 of_lanes(uint32_t bits) {
-        return static_cast<__mmask16>(bits);
+    static DIRACFLOW_INLINE __mmask16 of_lanes(const uint16_t& bits) {
+        __mmask16 part; // GCC would take it through a general register
+        __asm__("kmovw %1, %0" : "=k"(part) : "m"(bits));
+        return part;
     }
     static DIRACFLOW_INLINE __m512 load(const void* from, __mmask16 part) {
         return _mm512_maskz_loadu_ps(part, from);

@@ -71,14 +71,16 @@ diracflow_status diracflow_reset(diracflow_filter* filter) {
 }
 
 int32_t diracflow_dropped_input(const diracflow_filter* filter, uint32_t index) {
-    if (!runtime::is_ready(filter) || index >= filter->private_words[runtime::dropped_word]) {
+    const uint32_t counts =
+        runtime::is_ready(filter) ? filter->private_words[runtime::left_out_word] : 0;
+    if (index >= (counts & 0xffff)) {
         return -1;
     }
     const auto* workspace =
         static_cast<const uint32_t*>(filter->private_pointers[runtime::workspace_pointer]);
     const uint32_t* left_out =
         workspace + format::workspace_map(runtime::plan_of(*filter)).missing / 4;
-    return static_cast<int32_t>(left_out[filter->private_words[runtime::missing_word] + index]);
+    return static_cast<int32_t>(left_out[(counts >> 16) + index]);
 }
 
 const char* diracflow_kernel_name(const diracflow_filter* filter) {

@@ -15,10 +15,12 @@ public:
     using Potentials = Cell[(format::ground + 1) / width<Sample>];
 
     DIRACFLOW_INLINE explicit ShortcutSteps(const diracflow_filter& filter)
-        : plan(plan_of(filter)),
-          shortcut(*format::array_at<format::Shortcut>(plan, filter.private_words[shortcut_word])),
-          matrix(format::array_at<Sample>(plan, filter.private_words[matrix_word])),
-          last_outputs(Mask::of_lanes(filter.private_words[last_lanes_word])) {}
+        : shortcut(*address_in<const format::Shortcut*>(filter, shortcut_words)), filter_(filter) {}
+
+    DIRACFLOW_INLINE const format::Header& plan() const { return plan_of(filter_); }
+    DIRACFLOW_INLINE const Sample* samples(format::Offset offset) const {
+        return format::array_at<Sample>(plan(), offset);
+    }
 
     static DIRACFLOW_INLINE Part first(size_t count) { return Mask::first(count * sizeof(Sample)); }
     static DIRACFLOW_INLINE Cell load(const Sample* from, Part part) {
@@ -38,12 +40,11 @@ public:
 
     // The values of the readings from input `start` on.
     DIRACFLOW_INLINE Cell calibrated(Cell readings, size_t start, Part part) const {
-        if (DIRACFLOW_LIKELY(shortcut.gains == 0)) {
-            return readings;
-        }
-        const Cell gains = load(format::array_at<Sample>(plan, shortcut.gains) + start, part);
-        const Cell offsets = load(format::array_at<Sample>(plan, shortcut.offsets) + start, part);
-        return multiply_add(readings, gains, Cell{}) + offsets;
+        return multiply_add(readings, load(samples(shortcut.gains) + start, part), Cell{}) +
+               load(samples(shortcut.offsets) + start, part);
+    }
+    DIRACFLOW_INLINE Cell values(Cell readings, size_t start, Part part) const {
+        return DIRACFLOW_LIKELY(shortcut.gains == 0) ? readings : calibrated(readings, start, part);
     }
 
     // The cell of r from entry `start`.
@@ -56,48 +57,54 @@ public:
     }
 
     template <size_t height>
-    DIRACFLOW_INLINE diracflow_status store(const Cell (&results)[height], Sample* out) const {
+    static DIRACFLOW_INLINE diracflow_status store(const Cell (&results)[height], Part last,
+                                                   Sample* out) {
         DIRACFLOW_UNROLL
         for (size_t k = 0; k + 1 < height; ++k) {
             Mover<Sample>::store(out + k * width<Sample>, results[k]);
         }
-        Mask::store(out + (height - 1) * width<Sample>, results[height - 1], last_outputs);
+        Mask::store(out + (height - 1) * width<Sample>, results[height - 1], last);
         return DIRACFLOW_OK;
     }
 
-    const format::Header& plan;
     const format::Shortcut& shortcut;
-    const Sample* const matrix;
-    const Part last_outputs;
+
+private:
+    const diracflow_filter& filter_;
 };
 
-// For a frame and a result that each fit one vector. At a dozen cycles a frame, a loop would show.
-template <class Sample, bool corrects, size_t columns>
-diracflow_status process_in_vector(diracflow_filter* filter, const Sample* in, Sample* out) {
+// For a frame and a result that each fit one vector. At a dozen cycles a frame, a loop or a test of
+// the plan would show.
+template <class Sample, bool corrects, bool calibrates, size_t columns>
+__attribute__((aligned(64))) diracflow_status process_in_vector(diracflow_filter* filter, const Sample* in, Sample* out) {
     using Cell = Vector<Sample>;
+    using Mask = Masker<sizeof(Cell)>;
     using Permute = Permuter<sizeof(Cell), Sample>;
     const ShortcutSteps<Sample> steps(*filter);
-    const auto inputs = corrects ? steps.last_outputs : steps.first(columns);
+    const auto inputs = Mask::of_lanes(steps.shortcut.input_lanes);
     const Cell readings = steps.load(in, inputs);
     if (!DIRACFLOW_LIKELY(steps.within_limit(steps.size_of(readings)))) {
         return process_frame(filter, in, out);
     }
-    const Cell values = steps.calibrated(readings, 0, inputs);
+    const Cell values = calibrates ? steps.calibrated(readings, 0, inputs) : readings;
     Cell x = values;
     if constexpr (corrects) {
         const typename ShortcutSteps<Sample>::Potentials frame = {values};
         x = steps.misfits(frame, 0,
                           Permute::pick(frame, format::misfits_of(steps.shortcut)->currents));
     }
+    const Sample* matrix = format::near_matrix(steps.shortcut, corrects);
     Cell sums[2][1] = {};
     DIRACFLOW_UNROLL
     for (size_t j = 0; j < columns; ++j) {
         Cell each[4];
         Permute::spread(Permute::quad(x, j / 4), each);
-        add_column<AlongRows<Sample>>(steps.matrix + j * format::block, each[j % 4], sums[j % 2]);
+        add_column<AlongRows<Sample>>(matrix + j * format::block, each[j % 4], sums[j % 2]);
     }
     const Cell product = sums[0][0] + sums[1][0];
-    return steps.template store<1>({corrects ? product + values : product}, out);
+    return steps.template store<1>({corrects ? product + values : product},
+                                   corrects ? inputs : Mask::of_lanes(steps.shortcut.output_lanes),
+                                   out);
 }
 
 // M x, for a result of `height` vectors.
@@ -124,13 +131,13 @@ diracflow_status process_product(diracflow_filter* filter, const Sample* in, Sam
         in = values;
     }
     Vector<Sample> sums[2][height] = {};
-    add_columns<AlongRows<Sample>, false>(steps.matrix, format::padded(height * lanes), inputs, in,
-                                          in, sums);
+    add_columns<AlongRows<Sample>, false>(steps.samples(steps.shortcut.matrix),
+                                          format::padded(height * lanes), inputs, in, in, sums);
     DIRACFLOW_UNROLL
     for (size_t k = 0; k < height; ++k) {
         sums[0][k] += sums[1][k];
     }
-    return steps.store(sums[0], out);
+    return steps.store(sums[0], steps.first(steps.plan().outputs - (height - 1) * lanes), out);
 }
 
 // x + M r, for the same.
@@ -139,8 +146,10 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     using Cell = Vector<Sample>;
     constexpr size_t lanes = width<Sample>;
     const ShortcutSteps<Sample> steps(*filter);
+    const size_t inputs = steps.plan().inputs;
+    const auto rest = steps.first(inputs - (height - 1) * lanes);
     Cell values[height];
-    values[height - 1] = steps.load(in + (height - 1) * lanes, steps.last_outputs);
+    values[height - 1] = steps.load(in + (height - 1) * lanes, rest);
     auto sizes = steps.size_of(values[height - 1]);
     DIRACFLOW_UNROLL
     for (size_t k = 0; k + 1 < height; ++k) {
@@ -152,79 +161,68 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     typename ShortcutSteps<Sample>::Potentials potentials = {};
     DIRACFLOW_UNROLL
     for (size_t k = 0; k < height; ++k) {
-        values[k] = steps.calibrated(values[k], k * lanes,
-                                     k + 1 < height ? steps.first(lanes) : steps.last_outputs);
+        values[k] = steps.values(values[k], k * lanes, k + 1 < height ? steps.first(lanes) : rest);
         if (k * lanes < format::ground) {
             potentials[k] = values[k];
         }
     }
     potentials[format::ground / lanes][lanes - 1] = 0;
     const size_t columns = steps.shortcut.columns;
-    const size_t start = steps.plan.inputs - columns;
+    const size_t start = inputs - columns;
     alignas(Cell) Sample misfits[format::most_shortcut_channels];
     for (size_t j = 0; j < columns; j += lanes) {
         const auto part = steps.first(columns - j < lanes ? columns - j : lanes);
-        const Cell currents = steps.calibrated(steps.load(in + start + j, part), start + j, part);
+        const Cell currents = steps.values(steps.load(in + start + j, part), start + j, part);
         Mover<Sample>::store(misfits + j, steps.misfits(potentials, j, currents));
     }
     Cell sums[2][height] = {};
-    add_columns<AlongRows<Sample>, false>(steps.matrix, format::padded(height * lanes), columns,
-                                          misfits, misfits, sums);
+    add_columns<AlongRows<Sample>, false>(steps.samples(steps.shortcut.matrix),
+                                          format::padded(height * lanes), columns, misfits, misfits,
+                                          sums);
     DIRACFLOW_UNROLL
     for (size_t k = 0; k < height; ++k) {
         values[k] = sums[0][k] + sums[1][k] + values[k];
     }
-    return steps.store(values, out);
+    return steps.store(values, rest, out);
 }
 
-template <class Sample, Process<Sample> process>
-constexpr FrameKernel<Sample> shortcut_calls = [] {
-    FrameKernel<Sample> calls = stage_calls<Sample>;
-    calls.process = process;
-    calls.without_shortcut = &stage_calls<Sample>;
-    return calls;
-}();
-
-template <class Sample, bool corrects, size_t most = width<Sample>>
-DIRACFLOW_INLINE const FrameKernel<Sample>* for_columns(size_t columns) {
+template <class Sample, bool corrects, bool calibrates, size_t most = width<Sample>>
+DIRACFLOW_INLINE Process<Sample> for_columns(size_t columns) {
     if constexpr (most > 1) {
         if (columns < most) {
-            return for_columns<Sample, corrects, most - 1>(columns);
+            return for_columns<Sample, corrects, calibrates, most - 1>(columns);
         }
     }
-    return &shortcut_calls<Sample, process_in_vector<Sample, corrects, most>>;
+    return process_in_vector<Sample, corrects, calibrates, most>;
 }
 
 // Null if the registers do not hold the result.
 template <class Sample, size_t most = format::most_shortcut_channels / format::block>
-DIRACFLOW_INLINE const FrameKernel<Sample>* for_height(size_t height, bool corrects) {
+DIRACFLOW_INLINE Process<Sample> for_height(size_t height, bool corrects) {
     if constexpr (most > 1) {
         if (height < most) {
             return for_height<Sample, most - 1>(height, corrects);
         }
         if (height == most && corrects) {
-            return &shortcut_calls<Sample, process_correction<Sample, most>>;
+            return process_correction<Sample, most>;
         }
     }
-    return height == most ? &shortcut_calls<Sample, process_product<Sample, most>> : nullptr;
+    return height == most ? process_product<Sample, most> : nullptr;
 }
 
 template <class Sample>
-const FrameKernel<Sample>* shortcut_kernel(diracflow_filter& filter) {
-    const format::Header& plan = plan_of(filter);
-    const format::Offset offset = format::extension_of(plan).shortcut;
-    const auto& shortcut = *format::array_at<format::Shortcut>(plan, offset);
-    if (offset == 0 || format::has_extras(plan) || !has_small_factors(plan, shortcut)) {
+Process<Sample> process_for_shortcut(const format::Header& plan, const format::Shortcut& shortcut) {
+    const bool corrects = shortcut.corrects != 0;
+    if (!has_small_factors(plan, shortcut)) {
         return nullptr;
     }
-    filter.private_words[shortcut_word] = offset;
-    filter.private_words[matrix_word] = shortcut.matrix;
-    const uint32_t last_lane = (plan.outputs - 1) % width<Sample>;
-    filter.private_words[last_lanes_word] = (2U << last_lane) - 1;
-    const bool corrects = shortcut.corrects != 0;
     if (larger(plan.inputs, plan.outputs) > width<Sample>) {
         return for_height<Sample>(cell_count<AlongRows<Sample>>(plan.outputs), corrects);
     }
-    return corrects ? for_columns<Sample, true>(shortcut.columns)
-                    : for_columns<Sample, false>(shortcut.columns);
+    if (shortcut.gains != 0) {
+        return corrects ? for_columns<Sample, true, true>(shortcut.columns)
+                        : for_columns<Sample, false, true>(shortcut.columns);
+    }
+    return corrects ? for_columns<Sample, true, false>(shortcut.columns)
+                    : for_columns<Sample, false, false>(shortcut.columns);
 }

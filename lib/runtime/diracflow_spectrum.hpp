@@ -54,7 +54,8 @@ DIRACFLOW_COMPACT diracflow_status retune(diracflow_filter* filter, Sample gamma
             }
         }
     }
-    state.mark_retuned();
+    state.byte(retuned_byte) = 1;
+    state.choose_process();
     state.word(inverted_word) = 0;
     state.byte(tracked_byte) = 0; // earlier frames went through another filter
     return DIRACFLOW_OK;

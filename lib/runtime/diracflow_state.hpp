@@ -2,7 +2,7 @@
 #pragma once
 
 #include "diracflow_bits.hpp"
-#include "diracflow_format.hpp"
+#include "diracflow_format_shortcut.hpp"
 
 namespace diracflow::runtime {
 
@@ -25,11 +25,9 @@ struct FrameKernel {
     void (*run)(const Context<Sample>& context, format::Program program);
     // diracflow_process for a ready filter, in one call. Null on a microcontroller.
     Process<Sample> process = nullptr;
-    // Readies the filter for its plan's shortcut, and returns this kernel with a `process` that
-    // takes it. Null if it cannot.
-    const FrameKernel* (*with_shortcut)(diracflow_filter& filter) = nullptr;
-    // And the way back, in a kernel that takes it.
-    const FrameKernel* without_shortcut = nullptr;
+    // The `process` that takes this shortcut; null if there is none.
+    Process<Sample> (*for_shortcut)(const format::Header& plan,
+                                    const format::Shortcut& shortcut) = nullptr;
 };
 
 template <class Sample>
@@ -55,14 +53,12 @@ enum Pointer {
 enum Word {
     sample_bytes_word, // 0 until set-up succeeds
     inverted_word,     // how many of the missing readings the workspace has the inverse for
-    missing_word,      // how many readings the last frame lacked
-    dropped_word,      // and how many suspects it dropped
+    left_out_word,     // the suspects that the last frame dropped, and 16 bits up, what it lacked
     bytes_word,
-    // If the kernel takes a shortcut. The plan has these too, but only after a chain of loads that
-    // would add a tenth to a bridge's frame.
-    shortcut_word,  // where it lies
-    matrix_word,    // and its matrix
-    last_lanes_word // a bit for each output in the last vector
+    // Pointers on a 64-bit host. The kernel and the plan lead to both, but each load on the way
+    // adds 3% to a bridge's frame.
+    process_words,
+    shortcut_words = process_words + 2
 };
 // The parts of `bytes_word`.
 enum Byte {
@@ -74,6 +70,13 @@ enum Byte {
 
 inline unsigned char& byte_of(diracflow_filter& filter, Byte which) {
     return reinterpret_cast<unsigned char*>(filter.private_words + bytes_word)[which];
+}
+
+template <class Address>
+DIRACFLOW_INLINE Address address_in(const diracflow_filter& filter, Word words) {
+    Address address = nullptr;
+    DIRACFLOW_MEMCPY(&address, filter.private_words + words, sizeof(void*));
+    return address;
 }
 
 inline diracflow_kernel kernel_of(const diracflow_filter& filter) {
@@ -157,22 +160,29 @@ public:
         kernel().run(context, plan().misfit);
     }
 
-    bool takes_shortcut() const {
-        return sizeof(void*) > 4 && kernel().without_shortcut != nullptr;
-    }
-    // The shortcut has the response that the plan was made with.
-    void mark_retuned() const {
-        byte(retuned_byte) = 1;
-        if (takes_shortcut()) {
-            filter_.private_pointers[kernel_pointer] = kernel().without_shortcut;
+    // On a host: the kernel's `process`, or its equal that takes the shortcut.
+    Process<Sample> process() const { return address_in<Process<Sample>>(filter_, process_words); }
+    bool takes_shortcut() const { return sizeof(void*) > 4 && process() != kernel().process; }
+
+    // After the kernel or the tuning has changed. A shortcut has the plan's own tuning.
+    DIRACFLOW_INLINE void choose_process() const {
+        if constexpr (sizeof(void*) > 4) {
+            const format::Offset offset = format::extension_of(plan()).shortcut;
+            const auto* shortcut = format::array_at<format::Shortcut>(plan(), offset);
+            const bool usable = offset != 0 && kernel().for_shortcut != nullptr &&
+                                extras() == nullptr && byte(retuned_byte) == 0;
+            Process<Sample> chosen = usable ? kernel().for_shortcut(plan(), *shortcut) : nullptr;
+            chosen = chosen != nullptr ? chosen : kernel().process;
+            DIRACFLOW_MEMCPY(filter_.private_words + process_words, &chosen, sizeof(void*));
+            DIRACFLOW_MEMCPY(filter_.private_words + shortcut_words, &shortcut, sizeof(void*));
         }
     }
 
+private:
     const FrameKernel<Sample>& kernel() const {
         return *static_cast<const FrameKernel<Sample>*>(filter_.private_pointers[kernel_pointer]);
     }
 
-private:
     diracflow_filter& filter_;
 };
 

@@ -253,7 +253,7 @@ Contender running(const Buffer& plan, const std::string& name, std::size_t frame
         throw Error("the runtime refused a plan");
     }
     if (frames == 1) {
-        return {name, {}, [r, filter = r->filter](const float* in, float* out) mutable {
+        return {name, {}, [filter = r->filter, r](const float* in, float* out) mutable {
                     diracflow_process(&filter, in, out);
                 }};
     }

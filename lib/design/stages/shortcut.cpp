@@ -17,6 +17,11 @@ std::vector<std::uint32_t> positions_of(const format::Layout& layout) {
     return positions;
 }
 
+template <class Element>
+std::string bytes_of(const std::vector<Element>& elements) {
+    return {reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)};
+}
+
 // Each take_ function returns whether the stage does what the shortcut would do in its place.
 class ShortcutFinder {
 public:
@@ -140,8 +145,10 @@ std::optional<ShortcutParts> find_shortcut(const format::Header& header,
     return finder.take_product(main.back().stage) ? std::optional(finder.parts) : std::nullopt;
 }
 
-// Where the outputs are one run, the matrix is the stage's own and takes no more room.
-format::Offset store_shortcut(const ShortcutParts& parts, PlanImage& image) {
+// Past one block, and where the outputs are one run, the matrix is the stage's own and takes no
+// more room.
+format::Offset store_shortcut(const format::Header& header, const ShortcutParts& parts,
+                              PlanImage& image) {
     const format::Stage& product = parts.product;
     const std::size_t stride = format::padded(static_cast<std::uint32_t>(parts.rows.size()));
     std::vector<float> matrix(stride * format::padded(product.columns, format::group));
@@ -152,16 +159,17 @@ format::Offset store_shortcut(const ShortcutParts& parts, PlanImage& image) {
         }
     }
     const auto optional = [&](const auto& array) { return array.empty() ? 0 : image.store(array); };
-    const format::Shortcut fields{product.columns,
-                                  image.store(matrix),
-                                  optional(parts.gains),
-                                  optional(parts.offsets),
-                                  parts.misfits.empty() ? 0U : 1U,
-                                  {}};
-    std::string bytes(reinterpret_cast<const char*>(&fields), sizeof fields);
-    bytes.append(reinterpret_cast<const char*>(parts.misfits.data()),
-                 parts.misfits.size() * sizeof(format::Misfits));
-    return image.store(bytes);
+    format::Shortcut fields{product.columns, 0, optional(parts.gains), optional(parts.offsets),
+                            parts.misfits.empty() ? 0U : 1U};
+    const auto whole = [&] { return bytes_of(std::vector{fields}) + bytes_of(parts.misfits); };
+    if (std::max(header.inputs, header.outputs) > format::block) {
+        fields.matrix = image.store(matrix);
+        return image.store(whole());
+    }
+    fields.input_lanes = static_cast<std::uint16_t>((1U << header.inputs) - 1);
+    fields.output_lanes = static_cast<std::uint16_t>((1U << header.outputs) - 1);
+    fields.matrix = image.next_offset() + static_cast<format::Offset>(whole().size());
+    return image.store(whole() + bytes_of(matrix));
 }
 
 } // namespace diracflow

@@ -22,6 +22,7 @@ std::optional<ShortcutParts> find_shortcut(const format::Header& header,
                                            const std::vector<StageSize>& main,
                                            const PlanImage& image);
 
-format::Offset store_shortcut(const ShortcutParts& parts, PlanImage& image);
+format::Offset store_shortcut(const format::Header& header, const ShortcutParts& parts,
+                              PlanImage& image);
 
 } // namespace diracflow

@@ -345,7 +345,7 @@ Buffer StageBuilder::finish() {
     header.stage_count = narrow(stages.size());
     if (shortcut_) {
         format::Extension extension{};
-        extension.shortcut = store_shortcut(*shortcut_, image_);
+        extension.shortcut = store_shortcut(header, *shortcut_, image_);
         image_.set_extension(extension);
     }
     return image_.finish(header);
