@@ -1,6 +1,7 @@
 // Tests on a sample's bits, which -ffast-math cannot optimize away.
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 #if defined(__GNUC__)
@@ -81,6 +82,23 @@ DIRACFLOW_INLINE Element* settled(Element* pointer) {
 #endif
     return pointer;
 }
+
+// Two indices in one load, for the loops on a host that loads bound.
+class IndexPair {
+public:
+    DIRACFLOW_INLINE explicit IndexPair(const uint32_t* indices) {
+        DIRACFLOW_MEMCPY(&both_, indices, sizeof both_);
+#if defined(__GNUC__) && defined(__x86_64__)
+        __asm__("" : "+r"(both_)); // else GCC splits the load again
+#endif
+    }
+    DIRACFLOW_INLINE size_t operator[](size_t k) const {
+        return static_cast<uint32_t>(both_ >> 32 * k);
+    }
+
+private:
+    uint64_t both_ = 0;
+};
 
 template <class Sample>
 DIRACFLOW_INLINE Sample magnitude(Sample value) {

@@ -64,24 +64,25 @@ private:
             return;
         }
         const Shortcut& s = *array_at<Shortcut>(header_, offset);
-        require(header_.sample_bytes == sizeof(float) && s.columns != 0 &&
-                    runtime::larger(header_.inputs, header_.outputs) <= most_shortcut_channels &&
-                    (s.corrects == 0
-                         ? s.columns == header_.inputs
-                         : s.columns <= header_.inputs && header_.inputs == header_.outputs),
-                DIRACFLOW_BAD_HEADER);
-        samples(s.matrix, s.columns, padded(header_.outputs));
+        const uint32_t channels = runtime::larger(header_.inputs, header_.outputs);
+        const bool fits = s.method == product ? s.columns == header_.inputs
+                          : s.method == correction
+                              ? s.columns <= header_.inputs && header_.inputs == header_.outputs
+                              : s.method == projection && s.columns <= group;
+        if (!require(fits && s.columns != 0 && header_.sample_bytes == sizeof(float) &&
+                         channels <= most_shortcut_channels,
+                     DIRACFLOW_BAD_HEADER)) {
+            return;
+        }
+        const uint32_t table = table_size(s.method, header_.inputs, s.columns);
+        samples(offset + sizeof s, table, 1);
+        samples(s.matrix, padded(s.columns, group), padded(header_.outputs));
         optional_samples(s.gains, header_.inputs);
         optional_samples(s.offsets, header_.inputs, s.gains != 0);
-        if (s.corrects != 0) {
-            array(offset + sizeof s, padded(s.columns) / block, sizeof(Misfits));
-        }
-        if (ok() && runtime::larger(header_.inputs, header_.outputs) <= block) {
-            require(s.input_lanes + 1U == 1U << header_.inputs &&
-                        s.output_lanes + 1U == 1U << header_.outputs &&
-                        array_at<float>(header_, s.matrix) == near_matrix(s, s.corrects != 0),
-                    DIRACFLOW_BAD_HEADER);
-        }
+        require(channels > block || (s.input_lanes + 1U == 1U << header_.inputs &&
+                                     s.output_lanes + 1U == 1U << header_.outputs &&
+                                     s.matrix == offset + sizeof s + table * sizeof(float)),
+                DIRACFLOW_BAD_HEADER);
     }
 
     void names() {

@@ -5,18 +5,23 @@
 
 namespace diracflow::format {
 
+// With x = readings * gains + offsets, the outputs are:
+enum Method : uint32_t {
+    product,    // M x
+    correction, // x + M r, where the table is a Misfits for each block of r
+    projection  // M A' x, where the table is A as in a transposed stage, with one group of columns
+};
+
 // A small float32 plan's main program again, as one step that needs no scratch. It makes the same
-// sums in the same order, so a runtime may use either. With x = readings * gains + offsets:
-//
-//     outputs = M x,  or if it `corrects`:  outputs = x + M r
+// sums in the same order, so a runtime may use either. Its method's table follows it.
 struct Shortcut {
-    uint32_t columns;  // of M: the inputs, or the length of r
-    Offset matrix;     // as in a dense stage, with a row for each output
-    Offset gains;      // optional: a sample for each input
-    Offset offsets;    // the same, and present if `gains` is
-    uint32_t corrects; // if set, a Misfits follows this for each block of r
-    // A bit for each input and for each output, if both fit one block. The matrix then comes
-    // straight after the Misfits, or after this, so that one address finds all that a frame needs.
+    uint32_t method;
+    uint32_t columns; // of M
+    Offset matrix;    // M as in a dense stage, with a row for each output
+    Offset gains;     // optional: a sample for each input
+    Offset offsets;   // the same, and present if `gains` is
+    // A bit for each input and for each output, if both fit one block. M then follows the table, so
+    // that one address finds all that a frame needs.
     uint16_t input_lanes;
     uint16_t output_lanes;
     uint32_t padding[10];
@@ -32,13 +37,17 @@ struct Misfits {
     float scales[block];
 };
 
-inline const Misfits* misfits_of(const Shortcut& shortcut) {
-    return reinterpret_cast<const Misfits*>(&shortcut + 1);
+template <class Element>
+const Element* table_of(const Shortcut& shortcut) {
+    return reinterpret_cast<const Element*>(&shortcut + 1);
 }
 
-// Where the matrix lies if the frame fits one block.
-inline const float* near_matrix(const Shortcut& shortcut, bool corrects) {
-    return reinterpret_cast<const float*>(misfits_of(shortcut) + (corrects ? 1 : 0));
+// In samples.
+constexpr uint32_t table_size(uint32_t method, uint32_t inputs, uint32_t columns) {
+    return method == correction
+               ? padded(columns) / block * uint32_t{sizeof(Misfits) / sizeof(float)}
+           : method == projection ? padded(inputs) * group
+                                  : 0;
 }
 
 inline constexpr uint32_t ground = 2 * block - 1;

@@ -21,7 +21,7 @@ diracflow_status diracflow_use_kernel(diracflow_filter* filter, diracflow_kernel
     return runtime::use_kernel<float>(filter, kernel);
 }
 
-__attribute__((aligned(64))) diracflow_status diracflow_process(diracflow_filter* filter, const float* in, float* out) {
+diracflow_status diracflow_process(diracflow_filter* filter, const float* in, float* out) {
     return runtime::process(filter, in, out);
 }
 

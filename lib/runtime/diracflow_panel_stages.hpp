@@ -23,7 +23,7 @@ DIRACFLOW_NOINLINE void run_panels(const Context<typename Walk::Sample>& context
     const auto* starts = format::array_at<uint32_t>(context.plan, stage.starts);
     const auto* indices = format::array_at<uint32_t>(context.plan, stage.indices);
     const Sample* values = samples_at(context, stage.values);
-    const Cell* source = Walk::cells(context, stage.source[0]);
+    const Cell* source = settled(Walk::cells(context, stage.source[0]));
     Cell* target = Walk::cells(context, stage.target[0]);
     for (const Cell* last = target + format::padded(stage.rows) / Walk::rows; target != last;
          ++starts) {
@@ -38,7 +38,9 @@ DIRACFLOW_NOINLINE void run_panels(const Context<typename Walk::Sample>& context
                     if constexpr (width<Sample> == 1) {
                         column = settled(column); // or GCC keeps an offset for each row
                     }
-                    const Cell x = Walk::row(source, indices[j + p]);
+                    const size_t index =
+                        phases == 4 ? IndexPair(indices + j + p / 2 * 2)[p % 2] : indices[j + p];
+                    const Cell x = Walk::row(source, index);
                     prefetch<Walk>(reinterpret_cast<uintptr_t>(column) + prefetch_bytes);
                     DIRACFLOW_UNROLL
                     for (size_t k = 0; k < height; ++k) {

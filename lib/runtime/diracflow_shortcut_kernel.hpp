@@ -2,81 +2,40 @@
 // diracflow_format_shortcut.hpp defines it. Included once for each instruction set: see
 // diracflow_targets.hpp.
 
-// What the three kernels below have in common.
+#include "diracflow_shortcut_steps.hpp"
+
+// Each lane from the one whose number differs in this bit.
+template <uint32_t lanes, uint32_t bit, class Cell, uint32_t... lane>
+DIRACFLOW_INLINE Cell swapped(Cell cell) {
+    if constexpr (sizeof...(lane) < lanes) {
+        return swapped<lanes, bit, Cell, lane..., sizeof...(lane)>(cell);
+    } else {
+        return Cell{cell[lane ^ bit]...};
+    }
+}
+
+// Fills `each` with the dot products of x and the first two columns of the table, added up in the
+// order of sum_lanes.
 template <class Sample>
-class ShortcutSteps {
+DIRACFLOW_INLINE void two_dots(const Sample* table, Vector<Sample> x, Vector<Sample> (&each)[4]) {
     using Cell = Vector<Sample>;
-    using Words = Vector<typename Bits<Sample>::Word>;
-    using Mask = Masker<sizeof(Cell)>;
-    using Permute = Permuter<sizeof(Cell), Sample>;
-
-public:
-    using Part = decltype(Mask::first(0));
-    using Potentials = Cell[(format::ground + 1) / width<Sample>];
-
-    DIRACFLOW_INLINE explicit ShortcutSteps(const diracflow_filter& filter)
-        : shortcut(*address_in<const format::Shortcut*>(filter, shortcut_words)), filter_(filter) {}
-
-    DIRACFLOW_INLINE const format::Header& plan() const { return plan_of(filter_); }
-    DIRACFLOW_INLINE const Sample* samples(format::Offset offset) const {
-        return format::array_at<Sample>(plan(), offset);
+    constexpr uint32_t lanes = width<Sample>;
+    const Cell a = multiply_add(AlongRows<Sample>::factor(table, 0), x, Cell{});
+    const Cell b = multiply_add(AlongRows<Sample>::factor(table + format::block, 0), x, Cell{});
+    Cell sums = halves<lanes, lanes, 0>(a, b) + halves<lanes, lanes, 1>(a, b);
+    if constexpr (lanes > 8) {
+        sums += swapped<lanes, 4>(sums);
     }
-
-    static DIRACFLOW_INLINE Part first(size_t count) { return Mask::first(count * sizeof(Sample)); }
-    static DIRACFLOW_INLINE Cell load(const Sample* from, Part part) {
-        return Cell(Mask::load(from, part));
-    }
-
-    // Doubling the bits drops the sign, and leaves them in order of magnitude.
-    static DIRACFLOW_INLINE Words size_of(Cell cell) { return Words(cell) + Words(cell); }
-    static DIRACFLOW_INLINE Words peak(Words sizes, Cell cell) {
-        const Words size = size_of(cell);
-        return sizes > size ? sizes : size;
-    }
-    static DIRACFLOW_INLINE bool within_limit(Words sizes) {
-        static constexpr Words limits = Words{} + 2 * reading_limit;
-        return Mask::all_below(sizes, *settled(&limits)); // a load is cheaper than a broadcast
-    }
-
-    // The values of the readings from input `start` on.
-    DIRACFLOW_INLINE Cell calibrated(Cell readings, size_t start, Part part) const {
-        return multiply_add(readings, load(samples(shortcut.gains) + start, part), Cell{}) +
-               load(samples(shortcut.offsets) + start, part);
-    }
-    DIRACFLOW_INLINE Cell values(Cell readings, size_t start, Part part) const {
-        return DIRACFLOW_LIKELY(shortcut.gains == 0) ? readings : calibrated(readings, start, part);
-    }
-
-    // The cell of r from entry `start`.
-    DIRACFLOW_INLINE Cell misfits(const Potentials& potentials, size_t start, Cell currents) const {
-        const format::Misfits& table = format::misfits_of(shortcut)[start / format::block];
-        const size_t lane = start % format::block;
-        const Cell drops = Permute::pick(potentials, table.minuends + lane) -
-                           Permute::pick(potentials, table.subtrahends + lane);
-        return multiply_add(drops, AlongRows<Sample>::factor(table.scales + lane, 0), currents);
-    }
-
-    template <size_t height>
-    static DIRACFLOW_INLINE diracflow_status store(const Cell (&results)[height], Part last,
-                                                   Sample* out) {
-        DIRACFLOW_UNROLL
-        for (size_t k = 0; k + 1 < height; ++k) {
-            Mover<Sample>::store(out + k * width<Sample>, results[k]);
-        }
-        Mask::store(out + (height - 1) * width<Sample>, results[height - 1], last);
-        return DIRACFLOW_OK;
-    }
-
-    const format::Shortcut& shortcut;
-
-private:
-    const diracflow_filter& filter_;
-};
+    sums += swapped<lanes, 2>(sums);
+    sums += swapped<lanes, 1>(sums);
+    each[0] = Permuter<sizeof(Cell), Sample>::quad(sums, 0);
+    each[1] = Permuter<sizeof(Cell), Sample>::quad(sums, lanes / 8);
+}
 
 // For a frame and a result that each fit one vector. At a dozen cycles a frame, a loop or a test of
 // the plan would show.
-template <class Sample, bool corrects, bool calibrates, size_t columns>
-__attribute__((aligned(64))) diracflow_status process_in_vector(diracflow_filter* filter, const Sample* in, Sample* out) {
+template <class Sample, format::Method method, bool calibrates, size_t columns>
+diracflow_status process_in_vector(diracflow_filter* filter, const Sample* in, Sample* out) {
     using Cell = Vector<Sample>;
     using Mask = Masker<sizeof(Cell)>;
     using Permute = Permuter<sizeof(Cell), Sample>;
@@ -87,24 +46,30 @@ __attribute__((aligned(64))) diracflow_status process_in_vector(diracflow_filter
         return process_frame(filter, in, out);
     }
     const Cell values = calibrates ? steps.calibrated(readings, 0, inputs) : readings;
+    const auto* table = format::table_of<Sample>(steps.shortcut);
     Cell x = values;
-    if constexpr (corrects) {
+    Cell each[4];
+    if constexpr (method == format::correction) {
         const typename ShortcutSteps<Sample>::Potentials frame = {values};
-        x = steps.misfits(frame, 0,
-                          Permute::pick(frame, format::misfits_of(steps.shortcut)->currents));
+        const uint32_t* currents = format::table_of<format::Misfits>(steps.shortcut)->currents;
+        x = steps.misfits(frame, 0, Permute::pick(frame, currents));
+    } else if constexpr (method == format::projection) {
+        two_dots(table, values, each);
     }
-    const Sample* matrix = format::near_matrix(steps.shortcut, corrects);
+    const Sample* matrix = table + format::table_size(method, format::block, format::block);
     Cell sums[2][1] = {};
     DIRACFLOW_UNROLL
     for (size_t j = 0; j < columns; ++j) {
-        Cell each[4];
-        Permute::spread(Permute::quad(x, j / 4), each);
+        if constexpr (method != format::projection) {
+            Permute::spread(Permute::quad(x, j / 4), each);
+        }
         add_column<AlongRows<Sample>>(matrix + j * format::block, each[j % 4], sums[j % 2]);
     }
     const Cell product = sums[0][0] + sums[1][0];
-    return steps.template store<1>({corrects ? product + values : product},
-                                   corrects ? inputs : Mask::of_lanes(steps.shortcut.output_lanes),
-                                   out);
+    if constexpr (method == format::correction) {
+        return steps.template store<1>({product + values}, inputs, out);
+    }
+    return steps.template store<1>({product}, Mask::of_lanes(steps.shortcut.output_lanes), out);
 }
 
 // M x, for a result of `height` vectors.
@@ -186,24 +151,73 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     return steps.store(values, rest, out);
 }
 
-template <class Sample, bool corrects, bool calibrates, size_t most = width<Sample>>
-DIRACFLOW_INLINE Process<Sample> for_columns(size_t columns) {
-    if constexpr (most > 1) {
-        if (columns < most) {
-            return for_columns<Sample, corrects, calibrates, most - 1>(columns);
+// M A' x, for any size.
+template <class Sample>
+diracflow_status process_projection(diracflow_filter* filter, const Sample* in, Sample* out) {
+    using Cell = Vector<Sample>;
+    using Walk = AlongRows<Sample>;
+    constexpr size_t lanes = width<Sample>;
+    const ShortcutSteps<Sample> steps(*filter);
+    const size_t inputs = steps.plan().inputs;
+    const size_t outputs = steps.plan().outputs;
+    const auto* table = format::table_of<Sample>(steps.shortcut);
+    auto sizes = steps.size_of(Cell{});
+    // The cells go to two sums in turn, as in column_dots.
+    Cell sums[2][format::group] = {};
+    for (size_t k = 0; k < inputs; k += lanes) {
+        const auto part = steps.first(inputs - k < lanes ? inputs - k : lanes);
+        const Cell readings = steps.load(in + k, part);
+        sizes = steps.peak(sizes, readings);
+        const Cell x = steps.values(readings, k, part);
+        DIRACFLOW_UNROLL
+        for (size_t j = 0; j < format::group; ++j) {
+            const Cell entry = Walk::factor(table + j * format::padded(steps.plan().inputs) + k, 0);
+            const Cell sum = multiply_add(entry, x, sums[0][j]);
+            sums[0][j] = sums[1][j];
+            sums[1][j] = sum;
         }
     }
-    return process_in_vector<Sample, corrects, calibrates, most>;
+    if (!DIRACFLOW_LIKELY(steps.within_limit(sizes))) {
+        return process_frame(filter, in, out);
+    }
+    DIRACFLOW_UNROLL
+    for (size_t j = 0; j < format::group; ++j) {
+        sums[0][j] += sums[1][j];
+    }
+    Sample dots[format::group];
+    sum_lanes<Sample, format::group>(sums[0], dots);
+    const Sample* matrix = steps.samples(steps.shortcut.matrix);
+    const size_t stride = format::padded(steps.plan().outputs);
+    for (size_t k = 0;; k += lanes) {
+        Cell parts[2][1] = {};
+        add_columns<Walk, false>(matrix + k, stride, format::group, dots, dots, parts);
+        const Cell result = parts[0][0] + parts[1][0];
+        if (outputs - k <= lanes) {
+            return steps.template store<1>({result}, steps.first(outputs - k), out + k);
+        }
+        Mover<Sample>::store(out + k, result);
+    }
+}
+
+template <class Sample, format::Method method, size_t most = width<Sample>>
+DIRACFLOW_INLINE Process<Sample> for_one_vector(const format::Shortcut& shortcut) {
+    if constexpr (most > 1) {
+        if (shortcut.columns < most) {
+            return for_one_vector<Sample, method, most - 1>(shortcut);
+        }
+    }
+    return shortcut.gains != 0 ? process_in_vector<Sample, method, true, most>
+                               : process_in_vector<Sample, method, false, most>;
 }
 
 // Null if the registers do not hold the result.
 template <class Sample, size_t most = format::most_shortcut_channels / format::block>
-DIRACFLOW_INLINE Process<Sample> for_height(size_t height, bool corrects) {
+DIRACFLOW_INLINE Process<Sample> for_height(size_t height, uint32_t method) {
     if constexpr (most > 1) {
         if (height < most) {
-            return for_height<Sample, most - 1>(height, corrects);
+            return for_height<Sample, most - 1>(height, method);
         }
-        if (height == most && corrects) {
+        if (height == most && method == format::correction) {
             return process_correction<Sample, most>;
         }
     }
@@ -212,17 +226,19 @@ DIRACFLOW_INLINE Process<Sample> for_height(size_t height, bool corrects) {
 
 template <class Sample>
 Process<Sample> process_for_shortcut(const format::Header& plan, const format::Shortcut& shortcut) {
-    const bool corrects = shortcut.corrects != 0;
     if (!has_small_factors(plan, shortcut)) {
         return nullptr;
     }
-    if (larger(plan.inputs, plan.outputs) > width<Sample>) {
-        return for_height<Sample>(cell_count<AlongRows<Sample>>(plan.outputs), corrects);
+    const bool one_vector = larger(plan.inputs, plan.outputs) <= width<Sample>;
+    if (shortcut.method == format::projection) {
+        return one_vector && shortcut.columns <= 2
+                   ? for_one_vector<Sample, format::projection, 2>(shortcut)
+                   : process_projection<Sample>;
     }
-    if (shortcut.gains != 0) {
-        return corrects ? for_columns<Sample, true, true>(shortcut.columns)
-                        : for_columns<Sample, false, true>(shortcut.columns);
+    if (!one_vector) {
+        return for_height<Sample>(cell_count<AlongRows<Sample>>(plan.outputs), shortcut.method);
     }
-    return corrects ? for_columns<Sample, true, false>(shortcut.columns)
-                    : for_columns<Sample, false, false>(shortcut.columns);
+    return shortcut.method == format::correction
+               ? for_one_vector<Sample, format::correction>(shortcut)
+               : for_one_vector<Sample, format::product>(shortcut);
 }

@@ -7,8 +7,9 @@
 
 namespace diracflow::runtime {
 
-// 2^32 and 2^28, as the bits of a float. A reading meets three factors at most: a gain, a scale and
-// an entry of the matrix. So each of the 96 columns adds less than 2^118, and 9e37 is over 2^126.
+// 2^32 and 2^28, as the bits of a float. A reading meets three factors at most: a gain, and an
+// entry of the table and of the matrix. So a result is under 2^116 times 4 x 96, and 9e37 is over
+// 2^126.
 inline constexpr uint32_t reading_limit = (127 + 32) << 23;
 inline constexpr uint32_t factor_limit = (127 + 28) << 23;
 
@@ -25,14 +26,14 @@ inline bool are_small(const float* factors, size_t count) {
 
 inline bool has_small_factors(const format::Header& plan, const format::Shortcut& shortcut) {
     const size_t calibrated = shortcut.gains != 0 ? plan.inputs : 0;
-    bool holds = are_small(format::array_at<float>(plan, shortcut.gains), calibrated) &&
-                 are_small(format::array_at<float>(plan, shortcut.offsets), calibrated) &&
-                 are_small(format::array_at<float>(plan, shortcut.matrix),
-                           shortcut.columns * format::padded(plan.outputs));
-    for (size_t k = 0; shortcut.corrects != 0 && k * format::block < shortcut.columns; ++k) {
-        holds = holds && are_small(format::misfits_of(shortcut)[k].scales, format::block);
-    }
-    return holds;
+    const size_t entries =
+        format::padded(shortcut.columns, format::group) * format::padded(plan.outputs);
+    // An index in the table passes too: as a float, it is tiny.
+    return are_small(format::array_at<float>(plan, shortcut.gains), calibrated) &&
+           are_small(format::array_at<float>(plan, shortcut.offsets), calibrated) &&
+           are_small(format::array_at<float>(plan, shortcut.matrix), entries) &&
+           are_small(format::table_of<float>(shortcut),
+                     format::table_size(shortcut.method, plan.inputs, shortcut.columns));
 }
 
 } // namespace diracflow::runtime

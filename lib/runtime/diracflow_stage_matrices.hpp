@@ -97,13 +97,12 @@ public:
              tile = settled(tile + 1), value = differences ? value : settled(value + parts)) {
             const auto lanes = Permute::lanes(tile->lanes + part * width<S>);
             const Cell entries = differences ? Permute::signs(lanes) : value[part];
-            uint64_t windows = 0; // both in one load, as loads bound this loop
-            DIRACFLOW_MEMCPY(&windows, tile->windows, sizeof windows);
+            const IndexPair windows(tile->windows);
             DIRACFLOW_UNROLL
             for (size_t v = 0; v < vectors; ++v) {
                 const S* source = reinterpret_cast<const S*>(x[v]);
-                const Cell fetched = Permute::fetch(source + (windows & UINT32_MAX),
-                                                    source + (windows >> 32), lanes);
+                const Cell fetched =
+                    Permute::fetch(source + windows[0], source + windows[1], lanes);
                 sums[v] = multiply_add(entries, fetched, sums[v]);
             }
         }

@@ -35,6 +35,16 @@ Status forged_stage_status(const Buffer& plan, format::Kind kind, Change&& chang
     });
 }
 
+// And for a change to the shortcut.
+template <class Change>
+Status forged_shortcut_status(const Buffer& plan, Change&& change) {
+    const format::Offset offset = format::extension_of(header_of(plan)).shortcut;
+    REQUIRE(offset != 0);
+    return forged_status(plan, [&](format::Header&, format::Stage*, unsigned char* bytes) {
+        change(*reinterpret_cast<format::Shortcut*>(bytes + offset));
+    });
+}
+
 Buffer small_plan() {
     return design(square_mesh(3), options_for(FilterKind::ohm, {Engine::sparse}));
 }
@@ -127,17 +137,14 @@ TEST_CASE("a shortcut is checked") {
     options.sensors[0].gain = 2;
     const Buffer plan = design(square_mesh(3), options);
     const format::Offset offset = format::extension_of(header_of(plan)).shortcut;
-    REQUIRE(offset != 0);
-    const auto status = [&](auto change) {
-        return forged_status(plan, [&](format::Header&, format::Stage*, unsigned char* bytes) {
-            change(*reinterpret_cast<Shortcut*>(bytes + offset));
-        });
-    };
+    const auto status = [&](auto change) { return forged_shortcut_status(plan, change); };
     const format::Offset last_line = (header_of(plan).plan_bytes - 1) & ~63U;
     CHECK(status([](Shortcut&) {}) == DIRACFLOW_OK);
     CHECK(status([](Shortcut& s) { s.columns = 0; }) == DIRACFLOW_BAD_HEADER);
     CHECK(status([](Shortcut& s) { s.columns = 22; }) == DIRACFLOW_BAD_HEADER);
-    CHECK(status([](Shortcut& s) { s.corrects = 0; }) == DIRACFLOW_BAD_HEADER);
+    for (const std::uint32_t method : {0 + format::product, 0 + format::projection, 3U}) {
+        CHECK(status([&](Shortcut& s) { s.method = method; }) == DIRACFLOW_BAD_HEADER);
+    }
     CHECK(status([&](Shortcut& s) { s.matrix = last_line; }) == DIRACFLOW_BAD_OFFSET);
     CHECK(status([&](Shortcut& s) { s.gains = last_line; }) == DIRACFLOW_BAD_OFFSET);
     CHECK(status([](Shortcut& s) { s.offsets = 0; }) == DIRACFLOW_BAD_OFFSET);
@@ -146,6 +153,16 @@ TEST_CASE("a shortcut is checked") {
               std::memcpy(bytes + last_line - 64, bytes + offset, sizeof(Shortcut));
               reinterpret_cast<format::Extension*>(&h + 1)->shortcut = last_line - 64;
           }) == DIRACFLOW_BAD_OFFSET);
+}
+
+TEST_CASE("a shortcut for one vector cannot reach past a frame or past its table") {
+    const Buffer plan = design(square_mesh(2), options_for(FilterKind::ohm));
+    CHECK(forged_shortcut_status(plan, [](auto&) {}) == DIRACFLOW_OK);
+    CHECK(forged_shortcut_status(plan, [](auto& s) { s.input_lanes = 0x1ff; }) ==
+          DIRACFLOW_BAD_HEADER);
+    CHECK(forged_shortcut_status(plan, [](auto& s) { s.output_lanes = 0x1ff; }) ==
+          DIRACFLOW_BAD_HEADER);
+    CHECK(forged_shortcut_status(plan, [](auto& s) { s.matrix -= 64; }) == DIRACFLOW_BAD_HEADER);
 }
 #endif
 

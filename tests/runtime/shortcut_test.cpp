@@ -4,6 +4,8 @@
 #include "plan/plan_image.hpp"
 #include "runtime/diracflow_format_shortcut.hpp"
 
+#include <set>
+
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -14,16 +16,28 @@ format::Offset shortcut_of(const Buffer& plan) {
     return format::extension_of(header_of(plan)).shortcut;
 }
 
+const format::Shortcut& shortcut_in(const Buffer& plan) {
+    return *format::array_at<format::Shortcut>(header_of(plan), shortcut_of(plan));
+}
+
 // The plan with every entry of its shortcut's matrix replaced, and its stages as they were.
 Buffer with_false_shortcut(const Buffer& plan, float entry) {
     const format::Header& header = header_of(plan);
-    const auto* shortcut = format::array_at<format::Shortcut>(header, shortcut_of(plan));
+    format::Shortcut shortcut = shortcut_in(plan);
+    const auto* table = format::table_of<float>(shortcut_in(plan));
+    std::vector<float> words(sizeof shortcut / sizeof(float));
+    words.insert(words.end(), table,
+                 table + format::table_size(shortcut.method, header.inputs, shortcut.columns));
     PlanImage image(plan);
-    const format::Offset matrix =
-        image.store(std::vector<float>(shortcut->columns * format::padded(header.outputs), entry));
-    Buffer forged = image.finish(header);
-    reinterpret_cast<format::Shortcut*>(forged.data() + shortcut_of(plan))->matrix = matrix;
-    return PlanImage(forged).finish(header);
+    shortcut.matrix = image.next_offset() + static_cast<format::Offset>(4 * words.size());
+    std::memcpy(words.data(), &shortcut, sizeof shortcut);
+    words.resize(words.size() + format::padded(shortcut.columns, format::group) *
+                                    format::padded(header.outputs),
+                 entry);
+    format::Extension extension = format::extension_of(header);
+    extension.shortcut = image.store(words);
+    image.set_extension(extension);
+    return image.finish(header);
 }
 
 template <class Action>
@@ -37,8 +51,10 @@ void on_every_kernel(const Buffer& plan, const Action& action) {
     }
 }
 
-bool has_room(diracflow_kernel kernel, std::size_t outputs) {
-    return kernel == DIRACFLOW_KERNEL_AVX512 || (kernel == DIRACFLOW_KERNEL_AVX2 && outputs <= 48);
+bool has_room(diracflow_kernel kernel, const Buffer& plan) {
+    const bool fits_avx2 =
+        header_of(plan).outputs <= 48 || shortcut_in(plan).method == format::projection;
+    return kernel == DIRACFLOW_KERNEL_AVX512 || (kernel == DIRACFLOW_KERNEL_AVX2 && fits_avx2);
 }
 
 // `readings` has a frame in each column.
@@ -54,7 +70,7 @@ void check_shortcut(const Buffer& plan, const arma::mat& readings, const arma::m
     });
     on_every_kernel(with_false_shortcut(plan, 0), [&](auto& live, diracflow_kernel kernel) {
         const bool taken = !same_bits(live.run(in), live.run_checked(in));
-        CHECK(taken == has_room(kernel, exact.n_rows));
+        CHECK(taken == has_room(kernel, plan));
     });
 }
 
@@ -93,8 +109,8 @@ TEST_CASE(
         const arma::mat values = noise_frames_of(sigmas);
         for (const FilterKind filter : {FilterKind::ohm, FilterKind::kirchhoff}) {
             const bool kirchhoff = filter == FilterKind::kirchhoff;
-            if (kirchhoff && (nodes < 3 || nodes > 13)) {
-                continue; // nothing to filter, or two thin products are faster
+            if (kirchhoff && nodes < 3) {
+                continue;
             }
             for (const int calibrated : {0, 1, 2, 3}) { // a bit for the nodes and one for the edges
                 INFO(nodes, " nodes, kirchhoff ", kirchhoff, ", calibrated ", calibrated);
@@ -115,6 +131,41 @@ TEST_CASE(
             }
         }
     }
+}
+
+TEST_CASE("a shortcut projects on up to four modes") {
+    std::set<std::pair<std::uint32_t, bool>> projections; // the modes, and whether in one vector
+    for (const std::size_t nodes : {3, 4, 5, 6, 11, 12, 17, 22, 27, 32}) {
+        for (std::size_t sources = 1; sources <= std::min<std::size_t>(4, nodes - 1); ++sources) {
+            INFO(nodes, " nodes, ", sources, " sources");
+            // A ladder: each node has a resistor to the next, and one to ground.
+            Network network;
+            network.name_ground("0");
+            for (std::size_t k = 1; k <= nodes; ++k) {
+                const std::string node = std::to_string(k);
+                network.add_resistor(node, "0", "", 9000 + 100.0 * static_cast<double>(k));
+                if (k < nodes) {
+                    network.add_resistor(node, std::to_string(k + 1), "", 470);
+                }
+                if (k <= sources) {
+                    network.mark_terminal(node);
+                }
+            }
+            const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
+            const arma::mat values = noise_frames_of(sigmas);
+            arma::mat exact(arma::size(values));
+            for (arma::uword k = 0; k < values.n_cols; ++k) {
+                exact.col(k) = dense_least_squares(network, true, sigmas, values.col(k)).estimate;
+            }
+            const Buffer plan = design(network, options_for(FilterKind::kirchhoff));
+            check_shortcut(plan, values, exact, sigmas, 5e-5);
+            if (shortcut_in(plan).method == format::projection) {
+                projections.insert({shortcut_in(plan).columns, sigmas.n_elem <= format::block});
+            }
+        }
+    }
+    CHECK(projections == decltype(projections){
+                             {1, true}, {2, true}, {1, false}, {2, false}, {3, false}, {4, false}});
 }
 
 TEST_CASE("a shortcut may have more or fewer outputs than inputs") {
@@ -225,7 +276,8 @@ TEST_CASE("a retuned filter leaves its shortcut, and stays off it on another ker
 TEST_CASE("no kernel touches a byte before or after a frame") {
     const FencedPage page;
     for (std::size_t nodes = 3; nodes <= 36; ++nodes) {
-        for (const FilterKind filter : {FilterKind::ohm, FilterKind::dirac}) {
+        for (const FilterKind filter :
+             {FilterKind::ohm, FilterKind::kirchhoff, FilterKind::dirac}) {
             const Network network = triangle_strip(nodes);
             const std::vector<float> in = as_floats(gaussian(network.channel_count(), 1));
             on_every_kernel(design(network, options_for(filter)), [&](auto& live, auto) {

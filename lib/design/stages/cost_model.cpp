@@ -157,11 +157,16 @@ double program_cost(const std::vector<StageSize>& stages, Machine machine) {
     return cost;
 }
 
-double shortcut_cost(std::size_t outputs, std::size_t columns, bool misfits) {
-    const double height = std::ceil(static_cast<double>(outputs) / format::block);
+double shortcut_cost(const format::Header& header, format::Method method, std::size_t columns) {
+    const double height = std::ceil(static_cast<double>(header.outputs) / format::block);
+    if (method == format::projection) {
+        const double vectors =
+            std::ceil(static_cast<double>(header.inputs) / format::block) + height;
+        return vectors == 2 && columns <= 2 ? 11 : 25 + 3 * vectors;
+    }
     const auto width = static_cast<double>(columns);
     const double each = std::max(0.6, line_cost(64 * height * width)); // for a vector of the matrix
-    return 6 + width * (std::max(1.0, each * height) + (misfits ? 1.1 : 0));
+    return 6 + width * (std::max(1.0, each * height) + (method == format::correction ? 1.1 : 0));
 }
 
 double copying_cost(std::size_t samples, Machine machine) {

@@ -3,7 +3,7 @@
 // makes it.
 #pragma once
 
-#include "runtime/diracflow_format.hpp"
+#include "runtime/diracflow_format_shortcut.hpp"
 
 #include <diracflow/design/options.hpp>
 
@@ -25,7 +25,7 @@ struct Machine {
 double program_cost(const std::vector<StageSize>& stages, Machine machine);
 
 // Of a whole frame that takes a shortcut, which only a host does.
-double shortcut_cost(std::size_t outputs, std::size_t columns, bool misfits);
+double shortcut_cost(const format::Header& header, format::Method method, std::size_t columns);
 
 // Of a call that moves so many samples between the caller's frames and the scratch.
 double copying_cost(std::size_t samples, Machine machine);

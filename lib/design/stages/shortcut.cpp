@@ -63,25 +63,31 @@ public:
                 return false;
             }
         }
-        misfit_stage_ = stage;
-        return holds_last_inputs(stage.add, stage.rows);
+        parts.method = format::correction;
+        parts.source = stage;
+        return holds_last_inputs(stage.add, stage.rows) && header_.inputs == header_.outputs;
+    }
+
+    bool take_analysis(const format::Stage& stage) {
+        parts.method = format::projection;
+        parts.source = stage;
+        return stage.rows <= format::group && reads_values(stage);
     }
 
     bool take_product(const format::Stage& stage) {
         parts.product = stage;
+        const bool adds = parts.method == format::correction;
         const std::vector<std::uint32_t> outputs = positions_of(header_.output);
         for (std::uint32_t k = 0; k < outputs.size(); ++k) {
             parts.rows.push_back(outputs[k] - stage.target[0]);
-            if (parts.rows[k] >= stage.rows ||
-                (misfit_stage_ ? input_at(stage.add + parts.rows[k]) != k : stage.add != 0)) {
+            if (parts.rows[k] >= stage.rows || adds != (stage.add != 0) ||
+                (adds && input_at(stage.add + parts.rows[k]) != k)) {
                 return false;
             }
         }
-        return misfit_stage_ ? stage.source[0] == misfit_stage_->target[0] &&
-                                   stage.columns == misfit_stage_->rows && stage.add != 0 &&
-                                   header_.inputs == header_.outputs
-                             : stage.columns == header_.inputs &&
-                                   holds_last_inputs(stage.source[0], stage.columns);
+        return parts.method == format::product ? reads_values(stage)
+                                               : stage.source[0] == parts.source.target[0] &&
+                                                     stage.columns == parts.source.rows;
     }
 
     ShortcutParts parts{};
@@ -102,6 +108,10 @@ private:
         return holds;
     }
 
+    bool reads_values(const format::Stage& stage) const {
+        return stage.columns == header_.inputs && holds_last_inputs(stage.source[0], stage.columns);
+    }
+
     float scale_of(const format::Stage& stage, std::uint32_t row) const {
         return stage.scale != 0 ? image_.at<float>(stage.scale, stage.uniform != 0 ? 0 : row) : 1;
     }
@@ -119,7 +129,6 @@ private:
     const PlanImage& image_;
     std::vector<std::uint32_t> readings_;           // each input's position, as it is read
     std::map<std::uint32_t, std::uint32_t> inputs_; // whose value lies at a position
-    std::optional<format::Stage> misfit_stage_;
 };
 
 } // namespace
@@ -127,22 +136,25 @@ private:
 std::optional<ShortcutParts> find_shortcut(const format::Header& header,
                                            const std::vector<StageSize>& main,
                                            const PlanImage& image) {
-    if (header.sample_bytes != sizeof(float) ||
-        std::max(header.inputs, header.outputs) > format::most_shortcut_channels || main.empty() ||
-        main.back().stage.kind != format::dense || main.back().stage.target[1] != 0) {
+    if (header.sample_bytes != sizeof(float) || main.empty() ||
+        std::max(header.inputs, header.outputs) > format::most_shortcut_channels) {
         return std::nullopt;
     }
     ShortcutFinder finder(header, image);
-    for (std::size_t k = 0; k + 1 < main.size(); ++k) {
+    for (std::size_t k = 0; k < main.size(); ++k) {
         const format::Stage& stage = main[k].stage;
-        const bool taken = stage.kind == format::difference
-                               ? k + 2 == main.size() && finder.take_misfits(stage)
+        const std::size_t later = main.size() - 1 - k;
+        const bool taken = later == 0 ? stage.kind == format::dense && finder.take_product(stage)
+                           : stage.kind == format::difference
+                               ? later == 1 && finder.take_misfits(stage)
+                           : stage.kind == format::transposed
+                               ? later == 1 && finder.take_analysis(stage)
                                : stage.kind == format::scale && finder.take_calibration(stage);
-        if (!taken) {
+        if (!taken || stage.target[1] != 0) {
             return std::nullopt;
         }
     }
-    return finder.take_product(main.back().stage) ? std::optional(finder.parts) : std::nullopt;
+    return finder.parts;
 }
 
 // Past one block, and where the outputs are one run, the matrix is the stage's own and takes no
@@ -159,9 +171,18 @@ format::Offset store_shortcut(const format::Header& header, const ShortcutParts&
         }
     }
     const auto optional = [&](const auto& array) { return array.empty() ? 0 : image.store(array); };
-    format::Shortcut fields{product.columns, 0, optional(parts.gains), optional(parts.offsets),
-                            parts.misfits.empty() ? 0U : 1U};
-    const auto whole = [&] { return bytes_of(std::vector{fields}) + bytes_of(parts.misfits); };
+    format::Shortcut fields{parts.method, product.columns, 0, optional(parts.gains),
+                            optional(parts.offsets)};
+    std::vector<float> analysis(
+        parts.method == format::projection
+            ? format::table_size(parts.method, header.inputs, product.columns)
+            : 0);
+    for (std::size_t k = 0; k < analysis.size(); ++k) {
+        analysis[k] = image.at<float>(parts.source.values, k);
+    }
+    const auto whole = [&] {
+        return bytes_of(std::vector{fields}) + bytes_of(parts.misfits) + bytes_of(analysis);
+    };
     if (std::max(header.inputs, header.outputs) > format::block) {
         fields.matrix = image.store(matrix);
         return image.store(whole());

@@ -306,8 +306,7 @@ void StageBuilder::store_stages() {
 
 double StageBuilder::settled_cost() const {
     if (shortcut_) {
-        return shortcut_cost(header.outputs, shortcut_->product.columns,
-                             !shortcut_->misfits.empty());
+        return shortcut_cost(header, shortcut_->method, shortcut_->product.columns);
     }
     return copying_cost(header.inputs + header.outputs, machine_) +
            program_cost(sliced(*stages_, header.main.first, header.main.count), machine_);
@@ -343,10 +342,9 @@ Buffer StageBuilder::finish() {
     }
     header.stages = image_.store(stages);
     header.stage_count = narrow(stages.size());
-    if (shortcut_) {
-        format::Extension extension{};
-        extension.shortcut = store_shortcut(header, *shortcut_, image_);
-        image_.set_extension(extension);
+    if (shortcut_ && extension_.shortcut == 0) {
+        extension_.shortcut = store_shortcut(header, *shortcut_, image_);
+        image_.set_extension(extension_);
     }
     return image_.finish(header);
 }

@@ -128,6 +128,7 @@ private:
     std::vector<Operation> operations_;
     std::optional<std::vector<StageSize>> stages_; // once they are settled
     std::optional<ShortcutParts> shortcut_;
+    format::Extension extension_{};
     std::uint32_t program_start_ = 0;
     View kept_;
     bool hollow_ = false;

@@ -1,0 +1,73 @@
+// What the kernels of diracflow_shortcut_kernel.hpp have in common.
+// Included once for each instruction set: see diracflow_targets.hpp.
+
+template <class Sample>
+class ShortcutSteps {
+    using Cell = Vector<Sample>;
+    using Words = Vector<typename Bits<Sample>::Word>;
+    using Mask = Masker<sizeof(Cell)>;
+    using Permute = Permuter<sizeof(Cell), Sample>;
+
+public:
+    using Part = decltype(Mask::first(0));
+    using Potentials = Cell[(format::ground + 1) / width<Sample>];
+
+    DIRACFLOW_INLINE explicit ShortcutSteps(const diracflow_filter& filter)
+        : shortcut(*address_in<const format::Shortcut*>(filter, shortcut_words)), filter_(filter) {}
+
+    DIRACFLOW_INLINE const format::Header& plan() const { return plan_of(filter_); }
+    DIRACFLOW_INLINE const Sample* samples(format::Offset offset) const {
+        return format::array_at<Sample>(plan(), offset);
+    }
+
+    static DIRACFLOW_INLINE Part first(size_t count) { return Mask::first(count * sizeof(Sample)); }
+    static DIRACFLOW_INLINE Cell load(const Sample* from, Part part) {
+        return Cell(Mask::load(from, part));
+    }
+
+    // Doubling the bits drops the sign, and leaves them in order of magnitude.
+    static DIRACFLOW_INLINE Words size_of(Cell cell) { return Words(cell) + Words(cell); }
+    static DIRACFLOW_INLINE Words peak(Words sizes, Cell cell) {
+        const Words size = size_of(cell);
+        return sizes > size ? sizes : size;
+    }
+    static DIRACFLOW_INLINE bool within_limit(Words sizes) {
+        static constexpr Words limits = Words{} + 2 * reading_limit;
+        return Mask::all_below(sizes, *settled(&limits)); // a load is cheaper than a broadcast
+    }
+
+    // The values of the readings from input `start` on.
+    DIRACFLOW_INLINE Cell calibrated(Cell readings, size_t start, Part part) const {
+        return multiply_add(readings, load(samples(shortcut.gains) + start, part), Cell{}) +
+               load(samples(shortcut.offsets) + start, part);
+    }
+    DIRACFLOW_INLINE Cell values(Cell readings, size_t start, Part part) const {
+        return DIRACFLOW_LIKELY(shortcut.gains == 0) ? readings : calibrated(readings, start, part);
+    }
+
+    // The cell of r from entry `start`.
+    DIRACFLOW_INLINE Cell misfits(const Potentials& potentials, size_t start, Cell currents) const {
+        const format::Misfits& table =
+            format::table_of<format::Misfits>(shortcut)[start / format::block];
+        const size_t lane = start % format::block;
+        const Cell drops = Permute::pick(potentials, table.minuends + lane) -
+                           Permute::pick(potentials, table.subtrahends + lane);
+        return multiply_add(drops, AlongRows<Sample>::factor(table.scales + lane, 0), currents);
+    }
+
+    template <size_t height>
+    static DIRACFLOW_INLINE diracflow_status store(const Cell (&results)[height], Part last,
+                                                   Sample* out) {
+        DIRACFLOW_UNROLL
+        for (size_t k = 0; k + 1 < height; ++k) {
+            Mover<Sample>::store(out + k * width<Sample>, results[k]);
+        }
+        Mask::store(out + (height - 1) * width<Sample>, results[height - 1], last);
+        return DIRACFLOW_OK;
+    }
+
+    const format::Shortcut& shortcut;
+
+private:
+    const diracflow_filter& filter_;
+};
