@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <variant>
 #include <vector>
 
 namespace diracflow {
@@ -24,18 +25,34 @@ public:
         if (!wants(number)) {
             return;
         }
-        frames_.push_back({number, {readings, readings + readings_}});
+        frames_.push_back({number, std::vector<Sample>(readings, readings + readings_)});
         while (frames_.size() > capacity_) {
             threshold_ -= threshold_ / 8;
-            const auto unwanted = [&](const NumberedFrame& frame) { return !wants(frame.number); };
+            const auto unwanted = [&](const Kept& frame) { return !wants(frame.number); };
             frames_.erase(std::remove_if(frames_.begin(), frames_.end(), unwanted), frames_.end());
         }
     }
 
     // In the order offered; all of them, if they fit.
-    const std::vector<NumberedFrame>& frames() const { return frames_; }
+    std::vector<NumberedFrame> frames() const {
+        std::vector<NumberedFrame> frames;
+        frames.reserve(frames_.size());
+        for (const Kept& frame : frames_) {
+            const auto widened = [](const auto& readings) {
+                return std::vector<double>(readings.begin(), readings.end());
+            };
+            frames.push_back({frame.number, std::visit(widened, frame.readings)});
+        }
+        return frames;
+    }
 
 private:
+    // In the precision offered: `filter` keeps a sample of every log, and seldom needs it.
+    struct Kept {
+        std::uint64_t number;
+        std::variant<std::vector<float>, std::vector<double>> readings;
+    };
+
     // The hash is SplitMix64. A large sample takes four frames in a row, which show rates of
     // change.
     bool wants(std::uint64_t number) const {
@@ -49,7 +66,7 @@ private:
     std::size_t capacity_;
     unsigned burst_bits_;
     std::uint64_t threshold_ = UINT64_MAX;
-    std::vector<NumberedFrame> frames_;
+    std::vector<Kept> frames_;
 };
 
 } // namespace diracflow

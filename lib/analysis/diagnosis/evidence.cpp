@@ -125,9 +125,12 @@ bool Evidence::exceeds_chance() const {
 }
 
 std::vector<NumberedFrame> Evidence::all_frames() const {
-    std::vector<NumberedFrame> frames = random_.frames();
-    frames.insert(frames.end(), in_episodes_.frames().begin(), in_episodes_.frames().end());
-    frames.insert(frames.end(), gross_.frames().begin(), gross_.frames().end());
+    std::vector<NumberedFrame> frames;
+    for (const RandomFrames* sample : {&random_, &in_episodes_, &gross_}) {
+        for (NumberedFrame& frame : sample->frames()) {
+            frames.push_back(std::move(frame));
+        }
+    }
     episodes_.append_edges(frames);
     gross_episodes_.append_edges(frames);
     std::sort(frames.begin(), frames.end(),

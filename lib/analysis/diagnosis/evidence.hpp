@@ -66,7 +66,7 @@ public:
     // Whether noise alone would hardly ever give these inconsistent frames.
     bool exceeds_chance() const;
 
-    const std::vector<NumberedFrame>& random_frames() const { return random_.frames(); }
+    std::vector<NumberedFrame> random_frames() const { return random_.frames(); }
     // Those and the others that were kept, in order and each once.
     std::vector<NumberedFrame> all_frames() const;
 

@@ -84,8 +84,9 @@ char* put_shortest(char* out, Number value) {
     return put_decimal(out, decimal.significand, decimal.exponent);
 }
 
+// Flattened, since the calls would take a tenth of its time.
 template <class Number>
-void append_shortest(std::string& out, const Number* values, std::size_t count) {
+[[gnu::flatten]] void append_shortest(std::string& out, const Number* values, std::size_t count) {
     constexpr std::size_t widest = 64;
     std::array<char, 4096> buffer;
     char* end = buffer.data();
