@@ -72,37 +72,50 @@ diracflow_status process_in_vector(diracflow_filter* filter, const Sample* in, S
     return steps.template store<1>({product}, Mask::of_lanes(steps.shortcut.output_lanes), out);
 }
 
-// M x, for a result of `height` vectors.
+// M x, for a result of `height` vectors. A function apart, so that only calibration needs a stack.
+template <class Sample, size_t height>
+DIRACFLOW_NOINLINE diracflow_status multiply(diracflow_filter* filter, const Sample* values,
+                                             Sample* out) {
+    constexpr size_t lanes = width<Sample>;
+    const ShortcutSteps<Sample> steps(*filter);
+    Vector<Sample> sums[2][height] = {};
+    add_columns<AlongRows<Sample>, false>(steps.samples(steps.shortcut.matrix),
+                                          format::padded(height * lanes), steps.shortcut.columns,
+                                          values, values, sums);
+    DIRACFLOW_UNROLL
+    for (size_t k = 0; k < height; ++k) {
+        sums[0][k] += sums[1][k];
+    }
+    return steps.store(sums[0], steps.first(steps.plan().outputs - (height - 1) * lanes), out);
+}
+
+template <class Sample>
+DIRACFLOW_NOINLINE diracflow_status calibrate_for(diracflow_filter* filter, const Sample* in,
+                                                  Sample* out, Process<Sample> next) {
+    const ShortcutSteps<Sample> steps(*filter);
+    alignas(Vector<Sample>) Sample values[format::most_shortcut_channels];
+    for (size_t k = 0; k < steps.shortcut.columns; k += width<Sample>) {
+        const auto part = steps.up_to(steps.shortcut.columns - k);
+        Mover<Sample>::store(values + k, steps.calibrated(steps.load(in + k, part), k, part));
+    }
+    return next(filter, values, out);
+}
+
 template <class Sample, size_t height>
 diracflow_status process_product(diracflow_filter* filter, const Sample* in, Sample* out) {
     constexpr size_t lanes = width<Sample>;
     const ShortcutSteps<Sample> steps(*filter);
     const size_t inputs = steps.shortcut.columns;
     const size_t last = (inputs - 1) / lanes * lanes;
-    const auto rest = steps.first(inputs - last);
-    auto sizes = steps.size_of(steps.load(in + last, rest));
+    auto sizes = steps.size_of(steps.load(in + last, steps.first(inputs - last)));
     for (size_t k = 0; k < last; k += lanes) {
         sizes = steps.peak(sizes, Mover<Sample>::load(in + k));
     }
     if (!DIRACFLOW_LIKELY(steps.within_limit(sizes))) {
         return process_frame(filter, in, out);
     }
-    alignas(Vector<Sample>) Sample values[format::most_shortcut_channels];
-    if (steps.shortcut.gains != 0) {
-        for (size_t k = 0; k <= last; k += lanes) {
-            const auto part = k < last ? steps.first(lanes) : rest;
-            Mover<Sample>::store(values + k, steps.calibrated(steps.load(in + k, part), k, part));
-        }
-        in = values;
-    }
-    Vector<Sample> sums[2][height] = {};
-    add_columns<AlongRows<Sample>, false>(steps.samples(steps.shortcut.matrix),
-                                          format::padded(height * lanes), inputs, in, in, sums);
-    DIRACFLOW_UNROLL
-    for (size_t k = 0; k < height; ++k) {
-        sums[0][k] += sums[1][k];
-    }
-    return steps.store(sums[0], steps.first(steps.plan().outputs - (height - 1) * lanes), out);
+    return steps.shortcut.gains == 0 ? multiply<Sample, height>(filter, in, out)
+                                     : calibrate_for(filter, in, out, multiply<Sample, height>);
 }
 
 // x + M r, for the same.
@@ -136,7 +149,7 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     const size_t start = inputs - columns;
     alignas(Cell) Sample misfits[format::most_shortcut_channels];
     for (size_t j = 0; j < columns; j += lanes) {
-        const auto part = steps.first(columns - j < lanes ? columns - j : lanes);
+        const auto part = steps.up_to(columns - j);
         const Cell currents = steps.values(steps.load(in + start + j, part), start + j, part);
         Mover<Sample>::store(misfits + j, steps.misfits(potentials, j, currents));
     }
@@ -165,7 +178,7 @@ diracflow_status process_projection(diracflow_filter* filter, const Sample* in, 
     // The cells go to two sums in turn, as in column_dots.
     Cell sums[2][format::group] = {};
     for (size_t k = 0; k < inputs; k += lanes) {
-        const auto part = steps.first(inputs - k < lanes ? inputs - k : lanes);
+        const auto part = steps.up_to(inputs - k);
         const Cell readings = steps.load(in + k, part);
         sizes = steps.peak(sizes, readings);
         const Cell x = steps.values(readings, k, part);

@@ -21,6 +21,9 @@ public:
     }
 
     static DIRACFLOW_INLINE Part first(size_t count) { return Mask::first(count * sizeof(Sample)); }
+    static DIRACFLOW_INLINE Part up_to(size_t count) {
+        return first(count < width<Sample> ? count : width<Sample>);
+    }
     static DIRACFLOW_INLINE Cell load(const Sample* from, Part part) {
         return Cell(Mask::load(from, part));
     }
