@@ -40,7 +40,7 @@ template <class Change>
 Status forged_shortcut_status(const Buffer& plan, Change&& change) {
     const format::Offset offset = format::extension_of(header_of(plan)).shortcut;
     REQUIRE(offset != 0);
-    return forged_status(plan, [&](format::Header&, format::Stage*, unsigned char* bytes) {
+    return forged_status(plan, [&](format::Header&, format::Stage*, auto* bytes) {
         change(*reinterpret_cast<format::Shortcut*>(bytes + offset));
     });
 }

@@ -15,6 +15,7 @@ public:
 
     explicit FixedEigenProduct(const Dense& dense) : matrix_(dense.entries.data()) {}
 
+    // NOLINTNEXTLINE(readability-non-const-parameter): the map writes through it.
     void operator()(const float* x, float* y) const {
         Eigen::Map<Eigen::Vector<float, rows>> result(y);
         result.noalias() = matrix_.lazyProduct(Eigen::Map<const Eigen::Vector<float, columns>>(x));
