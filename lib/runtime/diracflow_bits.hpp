@@ -83,7 +83,7 @@ DIRACFLOW_INLINE Element* settled(Element* pointer) {
     return pointer;
 }
 
-// Two indices in one load, for the loops on a host that loads bound.
+// Two indices in one load, for a host's loops whose speed is set by their loads.
 class IndexPair {
 public:
     DIRACFLOW_INLINE explicit IndexPair(const uint32_t* indices) {

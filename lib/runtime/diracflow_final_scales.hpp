@@ -17,7 +17,8 @@ DIRACFLOW_INLINE const format::Stage* take_final_scales(const format::Header& pl
     const auto* first = format::array_at<format::Stage>(plan, plan.stages) + program.first;
     const format::Stage* stage = first + program.count;
     const format::Run* runs = plan.output.runs;
-    for (const format::Run* run = runs + 3; run-- != runs;) {
+    for (const format::Run* run = runs + 3; run != runs;) {
+        --run;
         for (uint32_t left = run->count; left != 0; left -= stage->rows) {
             if (stage == first || (--stage)->kind != format::scale || stage->values != 0 ||
                 stage->rows > left || stage->target[0] != run->slot + left - stage->rows ||

@@ -164,7 +164,7 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     return steps.store(values, rest, out);
 }
 
-// M A' x, for any size.
+// M A' x, for the other projections.
 template <class Sample>
 diracflow_status process_projection(diracflow_filter* filter, const Sample* in, Sample* out) {
     using Cell = Vector<Sample>;
