@@ -83,6 +83,7 @@ struct Tile {
 
 inline constexpr uint8_t lane_adds = 1 << 5;
 inline constexpr uint8_t lane_subtracts = 2 << 5;
+inline constexpr int32_t no_diagonal = -int32_t{block};
 
 // Fields that a kind does not name are 0. In a union, each member belongs to the kinds beside it.
 struct Stage {
@@ -97,8 +98,15 @@ struct Stage {
         Slot spare;         // chebyshev: room for two padded vectors
         Slot center;        // adapt: where the learned m goes
     };
-    Offset scale;     // optional: `rows` samples
-    uint32_t uniform; // if set, `scale` is one block, of one number
+    Offset scale; // optional: `rows` samples
+    union {
+        uint32_t uniform; // with `scale`: if set, that is one block, of one number
+        // chebyshev with tiles: optional. For each tile an int32_t c, where lane k has column c +
+        // k; or no_diagonal, for all the tiles of a block of rows. Idle lanes read up to a block
+        // before and after the targets and `spare`, so what lies there must be one of those, or
+        // zeros.
+        Offset diagonals;
+    };
     Offset values;
     Offset starts; // uint32_t, one more than there are rows or blocks
     Offset indices;

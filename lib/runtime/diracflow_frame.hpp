@@ -40,6 +40,9 @@ void clear_scratch(State<Sample> state) {
         for (const format::Slot slot : stages[k].target) {
             fill_bits(state.scratch() + slot, slot != 0 ? format::padded(stages[k].rows) : 0, 0);
         }
+        if (stages[k].kind == format::chebyshev) {
+            fill_bits(state.scratch() + stages[k].spare, 2 * format::padded(stages[k].rows), 0);
+        }
     }
 }
 

@@ -11,12 +11,15 @@ namespace {
 // lanes(numbers)        widens a tile's lane numbers
 // fetch(a, b, lanes)    picks each lane from two blocks, by the low five bits of its number
 // signs(lanes)          reads the next two bits, as 0, 1 or -1
-// pick(cells, numbers)  the same as fetch, from two blocks that are in registers
+// blend<lanes>(a, b)    takes those lanes from b. Only where a fetch is `slow`, in place of signs
+// pick(cells, numbers)  the same as fetch, from two blocks that are in registers. Where that is
+//                       slow, also from one block with zeros after it, and from one vector
 // quad(...)             repeats four samples across a vector: from memory, or the nth four of one
 // spread(quad, each)    fills a vector with each of those four
 template <size_t vector_bytes, class Sample>
 struct Permuter {
     static constexpr bool present = false;
+    static constexpr bool slow = false;
 };
 
 // Moves part of a vector, and touches no memory outside it. A load gives 0 for the rest. The part
@@ -32,6 +35,7 @@ DIRACFLOW_BEGIN_TARGET(DIRACFLOW_AVX2)
 template <>
 struct Permuter<32, float> {
     static constexpr bool present = true;
+    static constexpr bool slow = true; // four permutes, where AVX-512 has one
     using Lanes = __m256i;
     static DIRACFLOW_INLINE Lanes lanes(const uint8_t* numbers) {
         return _mm256_cvtepu8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(numbers)));
@@ -41,14 +45,24 @@ struct Permuter<32, float> {
                          from_block(_mm256_load_ps(second), _mm256_load_ps(second + 8), lanes),
                          lanes);
     }
-    static DIRACFLOW_INLINE __m256 signs(Lanes lanes) {
-        return _mm256_permutevar_ps(__m256{0, 1, -1, 0, 0, 1, -1, 0}, _mm256_srli_epi32(lanes, 5));
+    template <int lanes>
+    static DIRACFLOW_INLINE __m256 blend(__m256 a, __m256 b) {
+        return _mm256_blend_ps(a, b, lanes);
     }
     template <class Cell>
     static DIRACFLOW_INLINE __m256 pick(const Cell (&cells)[4], const uint32_t* numbers) {
         const Lanes lanes = _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers));
         return by_bit<4>(from_block(cells[0], cells[1], lanes),
                          from_block(cells[2], cells[3], lanes), lanes);
+    }
+    template <class Cell>
+    static DIRACFLOW_INLINE __m256 pick(const Cell (&cells)[2], const uint32_t* numbers) {
+        const Lanes lanes = _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers));
+        return by_bit<4>(from_block(cells[0], cells[1], lanes), __m256{}, lanes);
+    }
+    static DIRACFLOW_INLINE __m256 pick(__m256 cell, const uint32_t* numbers) {
+        return _mm256_permutevar8x32_ps(cell,
+                                        _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers)));
     }
     static DIRACFLOW_INLINE __m256 quad(const float* four) {
         return _mm256_castsi256_ps(
@@ -82,8 +96,8 @@ template <>
 struct Masker<32> {
     static constexpr bool present = true;
     static DIRACFLOW_INLINE __m256i first(size_t bytes) {
-        return _mm256_cmpgt_epi32(_mm256_set1_epi32(static_cast<int>(bytes)),
-                                  _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
+        alignas(64) static constexpr int32_t window[16] = {-1, -1, -1, -1, -1, -1, -1, -1};
+        return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(window + 8 - bytes / 4));
     }
     static DIRACFLOW_INLINE __m256i of_lanes(uint16_t bits) {
         return _mm256_sllv_epi32(_mm256_set1_epi32(bits),
@@ -112,6 +126,7 @@ DIRACFLOW_BEGIN_TARGET(DIRACFLOW_AVX512)
 template <>
 struct Permuter<64, float> {
     static constexpr bool present = true;
+    static constexpr bool slow = false;
     using Lanes = __m512i;
     static DIRACFLOW_INLINE Lanes lanes(const uint8_t* numbers) {
         return _mm512_maskz_cvtepu8_epi32(

@@ -52,6 +52,21 @@ protected:
                 require(window % block == 0 && window < s.columns, DIRACFLOW_BAD_INDEX);
             }
         }
+        if (s.kind == chebyshev && s.diagonals != 0) {
+            diagonals(s, count);
+        }
+    }
+
+    void diagonals(const Stage& s, uint32_t count) {
+        array(s.diagonals, count, sizeof(int32_t));
+        for (uint32_t k = 0; k < count && ok(); ++k) {
+            const int64_t column = array_at<int32_t>(header_, s.diagonals)[k];
+            require(column >= no_diagonal && column < s.columns, DIRACFLOW_BAD_INDEX);
+        }
+        for (const Slot target : s.target) {
+            vector(target - block, padded(s.rows) + 2 * block);
+        }
+        vector(s.spare - block, 2 * padded(s.rows) + 2 * block);
     }
 
     void stage(const Stage& s) {

@@ -1,4 +1,4 @@
-// The three ways to read a sparse matrix. In each, dot() adds one cell of M x[v] to each sums[v],
+// The ways to read a sparse matrix. In each, dot() adds one cell of M x[v] to each sums[v],
 // and must be called for every cell in order.
 // Included once for each instruction set: see diracflow_targets.hpp.
 
@@ -71,7 +71,53 @@ private:
     const uint32_t* pair_;
 };
 
-// Either of those in tiles.
+// The same for a vector of rows, where loading its operands one by one is faster than a tile.
+template <class S>
+class GatheredDifferences {
+public:
+    using Walk = AlongRows<S>;
+    using Cell = Vector<S>;
+    using Sample = S;
+
+    DIRACFLOW_INLINE GatheredDifferences(const format::Header& plan, const format::Stage& stage)
+        : pairs_(format::array_at<uint32_t>(plan, stage.indices)), rows_(stage.rows) {}
+
+    DIRACFLOW_INLINE void dot(size_t cell, Cell* const (&x)[1], Cell (&sums)[1]) {
+        const uint32_t* pairs = settled(pairs_ + 2 * cell * width<S>);
+        const size_t left = rows_ - cell * width<S>;
+        const Operands both = DIRACFLOW_LIKELY(left >= width<S>)
+                                  ? gather<0, width<S>>(x[0], pairs, width<S>)
+                                  : gather<0, width<S>>(x[0], pairs, left);
+        sums[0] = sums[0] + both.minuends - both.subtrahends;
+    }
+
+private:
+    struct Operands {
+        Cell minuends;
+        Cell subtrahends;
+    };
+
+    // Fills `count` lanes from `first` on. Those past the last row repeat it.
+    template <size_t first, size_t count>
+    static DIRACFLOW_INLINE Operands gather(const Cell* x, const uint32_t* pairs, size_t rows) {
+        if constexpr (count == 1) {
+            const IndexPair pair(pairs + 2 * (first < rows ? first : rows - 1));
+            return {Walk::row(x, pair[0]), Walk::row(x, pair[1])};
+        } else {
+            using Permute = Permuter<sizeof(Cell), S>;
+            constexpr int upper = ((1 << count / 2) - 1) << (first + count / 2);
+            const Operands a = gather<first, count / 2>(x, pairs, rows);
+            const Operands b = gather<first + count / 2, count / 2>(x, pairs, rows);
+            return {Permute::template blend<upper>(a.minuends, b.minuends),
+                    Permute::template blend<upper>(a.subtrahends, b.subtrahends)};
+        }
+    }
+
+    const uint32_t* pairs_;
+    size_t rows_;
+};
+
+// Compressed rows or differences, in tiles.
 template <class S, bool differences = false>
 class Tiles {
     using Permute = Permuter<sizeof(Vector<S>), S>;
@@ -82,10 +128,13 @@ public:
     using Cell = Vector<S>;
     using Sample = S;
 
-    DIRACFLOW_INLINE Tiles(const format::Header& plan, const format::Stage& stage)
+    DIRACFLOW_INLINE Tiles(const format::Header& plan, const format::Stage& stage,
+                           size_t first_cell = 0)
         : starts_(format::array_at<uint32_t>(plan, stage.tile_starts)),
-          tiles_(format::array_at<format::Tile>(plan, stage.tiles)), tile_(tiles_ + *starts_),
-          value_(format::array_at<Cell>(plan, stage.tile_values) + *starts_ * parts) {}
+          tiles_(format::array_at<format::Tile>(plan, stage.tiles)),
+          tile_(tiles_ + starts_[first_cell / parts]),
+          value_(format::array_at<Cell>(plan, stage.tile_values) +
+                 starts_[first_cell / parts] * parts) {}
 
     template <size_t vectors>
     DIRACFLOW_INLINE void dot(size_t cell, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
@@ -96,7 +145,12 @@ public:
         for (; tile != end;
              tile = settled(tile + 1), value = differences ? value : settled(value + parts)) {
             const auto lanes = Permute::lanes(tile->lanes + part * width<S>);
-            const Cell entries = differences ? Permute::signs(lanes) : value[part];
+            Cell entries;
+            if constexpr (differences) {
+                entries = Permute::signs(lanes);
+            } else {
+                entries = value[part];
+            }
             const IndexPair windows(tile->windows);
             DIRACFLOW_UNROLL
             for (size_t v = 0; v < vectors; ++v) {
@@ -117,4 +171,50 @@ private:
     const format::Tile* tiles_;
     const format::Tile* tile_; // the first of this block of rows
     const Cell* value_;
+};
+
+// Tiles, of which some lie along a diagonal. For those an unaligned load does the permutes' work.
+template <class S>
+class Diagonals {
+    static constexpr size_t parts = format::block / width<S>;
+
+public:
+    using Walk = AlongRows<S>;
+    using Cell = Vector<S>;
+    using Sample = S;
+
+    DIRACFLOW_INLINE Diagonals(const format::Header& plan, const format::Stage& stage)
+        : plan_(plan), stage_(stage), starts_(format::array_at<uint32_t>(plan, stage.tile_starts)),
+          columns_(format::array_at<int32_t>(plan, stage.diagonals)),
+          values_(format::array_at<Cell>(plan, stage.tile_values)) {}
+
+    template <size_t vectors>
+    DIRACFLOW_INLINE void dot(size_t cell, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
+        const size_t part = cell % parts;
+        const size_t first = starts_[cell / parts];
+        const int32_t* column = columns_ + first;
+        const int32_t* end = columns_ + starts_[cell / parts + 1];
+        if (!DIRACFLOW_LIKELY(column != end && *column != format::no_diagonal)) {
+            return Tiles<S>(plan_, stage_, cell).dot(cell, x, sums);
+        }
+        const S* sources[vectors];
+        DIRACFLOW_UNROLL
+        for (size_t v = 0; v < vectors; ++v) {
+            sources[v] = settled(reinterpret_cast<const S*>(x[v] + part));
+        }
+        for (const Cell* value = values_ + first * parts + part; column != end;
+             ++column, value += parts) {
+            DIRACFLOW_UNROLL
+            for (size_t v = 0; v < vectors; ++v) {
+                sums[v] = multiply_add(*value, Mover<S>::load(sources[v] + *column), sums[v]);
+            }
+        }
+    }
+
+private:
+    const format::Header& plan_;
+    const format::Stage& stage_;
+    const uint32_t* starts_;
+    const int32_t* columns_;
+    const Cell* values_;
 };

@@ -19,9 +19,17 @@ template <class Walk, class SparseWalk>
 DIRACFLOW_INLINE void run_sparse_kind(const Context<typename Walk::Sample>& context,
                                       const format::Stage& stage) {
     using Sample = typename Walk::Sample;
-    if constexpr (Walk::along && Permuter<sizeof(Vector<Sample>), Sample>::present) {
+    using Permute = Permuter<sizeof(Vector<Sample>), Sample>;
+    if constexpr (Walk::along && Permute::present) {
         if (stage.tiles != 0) {
-            if (stage.kind == format::difference) {
+            if constexpr (Permute::slow) {
+                if (stage.kind == format::difference) {
+                    return run_product<GatheredDifferences<Sample>>(context, stage);
+                }
+                if (stage.kind == format::chebyshev && stage.diagonals != 0) {
+                    return run_chebyshev<Diagonals<Sample>>(context, stage);
+                }
+            } else if (stage.kind == format::difference) {
                 return run_product<Tiles<Sample, true>>(context, stage);
             }
             return stage.kind == format::sparse ? run_product<Tiles<Sample>>(context, stage)

@@ -45,6 +45,23 @@ void check_both_precisions(const Network& network, DesignOptions options, const 
 #endif
 }
 
+// Of the recurrence's tiles, the share that lies along diagonals.
+double diagonal_share(const Buffer& plan) {
+    const format::Header& header = header_of(plan);
+    const auto* stage = format::array_at<format::Stage>(header, header.stages);
+    const auto* end = stage + header.stage_count;
+    stage = std::find_if(stage, end, [](auto& each) { return each.kind == format::chebyshev; });
+    REQUIRE(stage != end);
+    if (stage->diagonals == 0) {
+        return 0;
+    }
+    const std::uint32_t count = format::array_at<std::uint32_t>(
+        header, stage->tile_starts)[format::padded(stage->rows) / format::block];
+    const auto* columns = format::array_at<std::int32_t>(header, stage->diagonals);
+    return 1 - static_cast<double>(std::count(columns, columns + count, format::no_diagonal)) /
+                   static_cast<double>(count);
+}
+
 } // namespace
 
 TEST_CASE("every kernel filters by dirac at every remainder length") {
@@ -57,6 +74,48 @@ TEST_CASE("every kernel filters by dirac at every remainder length") {
             INFO(nodes, " nodes, engine ", int(variant.engine), ", target ", int(variant.target));
             check_both_precisions(network, options_for(FilterKind::dirac, variant), exact,
                                   arma::ones(exact.n_rows));
+        }
+    }
+}
+
+TEST_CASE("every kernel filters a mesh along its diagonals, and a patched one partly so") {
+    bool all_along = false;
+    bool some_along = false;
+    for (std::size_t side = 3; side <= 13; ++side) {
+        for (const bool patched : {false, true}) {
+            INFO("side ", side, ", patched ", patched);
+            Network network = square_mesh(side);
+            for (std::size_t k = 0; k < 3 && patched; ++k) {
+                network.add_resistor("n" + std::to_string(k), "n" + std::to_string(8 - k), "", 900);
+            }
+            const Buffer plan = design(network, options_for(FilterKind::dirac, {Engine::sparse}));
+            const arma::mat exact = arma::inv(DenseDirac(network).system(2.82, 0.95));
+            check_kernels<float>(plan, exact, arma::ones(exact.n_rows), 5e-5);
+            const double share = diagonal_share(plan);
+            all_along = all_along || (side > 8 && share == 1);
+            some_along = some_along || (share > 0 && share < 1);
+        }
+    }
+    CHECK(all_along);
+    CHECK(some_along);
+}
+
+TEST_CASE("what overflowed on one kernel does not reach the diagonals of another") {
+    // 100 nodes end in the first half of a block, which only the widest vectors write whole.
+    const Network network = square_mesh(10);
+    const Buffer plan = design(network, options_for(FilterKind::dirac, {Engine::sparse}));
+    REQUIRE(diagonal_share(plan) > 0);
+    const std::vector<float> good = as_floats(gaussian(network.channel_count(), 1));
+    const std::vector<float> huge = as_floats(8.9e37 * arma::sign(as_vector(good)));
+    const arma::vec exact = arma::solve(DenseDirac(network).system(2.82, 0.95), as_vector(good));
+    LiveFilter<float> live(plan);
+    for (diracflow_kernel first = 0; live.filter.use_kernel(first) == DIRACFLOW_OK; ++first) {
+        for (diracflow_kernel next = 0; live.filter.use_kernel(next) == DIRACFLOW_OK; ++next) {
+            REQUIRE(live.filter.use_kernel(first) == DIRACFLOW_OK);
+            live.run(huge);
+            CHECK(live.statuses[0] == DIRACFLOW_OVERFLOW);
+            REQUIRE((next == first || live.filter.use_kernel(next) == DIRACFLOW_OK));
+            CHECK(sigmas_apart(as_vector(live.run(good)), exact, arma::ones(exact.n_elem)) < 5e-5);
         }
     }
 }

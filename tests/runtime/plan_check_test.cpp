@@ -130,6 +130,26 @@ TEST_CASE("the matrix of each sparse kind of stage is checked") {
 }
 
 #if defined(__x86_64__)
+TEST_CASE("diagonals cannot reach outside the scratch") {
+    using format::Stage;
+    const Buffer plan = design(square_mesh(10), options_for(FilterKind::dirac, {Engine::sparse}));
+    const auto status = [&](auto change) {
+        return forged_stage_status(plan, format::chebyshev, [&](Stage& s, unsigned char* bytes) {
+            REQUIRE(s.diagonals != 0);
+            change(s, *reinterpret_cast<std::int32_t*>(bytes + s.diagonals));
+        });
+    };
+    CHECK(status([](Stage&, auto& column) { column = 99; }) == DIRACFLOW_OK);
+    CHECK(status([](Stage&, auto& column) { column = 100; }) == DIRACFLOW_BAD_INDEX);
+    CHECK(status([](Stage&, auto& column) { column = -17; }) == DIRACFLOW_BAD_INDEX);
+    CHECK(status([](Stage& s, auto&) { s.diagonals = ~63U; }) == DIRACFLOW_BAD_OFFSET);
+    CHECK(status([](Stage& s, auto&) { s.target[0] = 0; }) == DIRACFLOW_BAD_OFFSET);
+    const format::Slot last = header_of(plan).scratch - format::padded(100);
+    CHECK(status([&](Stage& s, auto&) { s.target[1] = last; }) == DIRACFLOW_BAD_OFFSET);
+    CHECK(status([&](Stage& s, auto&) { s.spare = last - format::padded(100); }) ==
+          DIRACFLOW_BAD_OFFSET);
+}
+
 TEST_CASE("a shortcut is checked") {
     using format::Shortcut;
     DesignOptions options = options_for(FilterKind::ohm);

@@ -241,7 +241,7 @@ void build_chebyshev(SpectralModel& model, StageBuilder& builder) {
             // Reordering costs two more stages, so it has to save a good share of the tiles.
             Order banded = banded_order(matrix);
             SparseRows tighter = reordered(matrix, banded);
-            if (tile(tighter).tiles.size() * 10 < tile(matrix).tiles.size() * 9) {
+            if (tile(tighter, true).tiles.size() * 10 < tile(matrix, true).tiles.size() * 9) {
                 order = std::move(banded);
                 matrix = std::move(tighter);
             }

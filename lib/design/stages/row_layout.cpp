@@ -75,7 +75,7 @@ void try_tiles(MatrixLayout& layout, Machine machine) {
     if (machine.target != Target::host || machine.precision != Precision::f32) {
         return;
     }
-    Tiling tiling = tile(layout.matrix);
+    Tiling tiling = tile(layout.matrix, layout.size.stage.kind == format::chebyshev);
     StageSize tiled = layout.size;
     tiled.tiles = static_cast<double>(tiling.tiles.size());
     if (program_cost({tiled}, machine) < program_cost({layout.size}, machine)) {

@@ -233,14 +233,25 @@ ViewPair StageBuilder::mix(const std::array<Numbers, 4>& gains, const ViewPair& 
 
 ViewPair StageBuilder::chebyshev(const SparseRows& matrix, const Numbers& terms,
                                  const ViewPair& sources) {
-    ViewPair targets;
-    StageSize size = begin_stage(format::chebyshev, sources, matrix.rows(), targets);
+    StageSize size{{format::chebyshev, narrow(matrix.rows()), narrow(matrix.rows())},
+                   static_cast<double>(matrix.entries().size())};
     size.stage.steps = narrow(terms.size() / 3);
-    size.stage.terms = store_samples(terms);
-    size.stage.spare = allocate(2 * std::size_t{format::padded(size.stage.rows)})[0];
-    size.entries = static_cast<double>(matrix.entries().size());
     MatrixLayout layout{size, matrix, {}, {}};
     try_tiles(layout, machine_);
+    // Diagonals read past the vectors of the recurrence, so those lie between blocks of zeros.
+    const std::size_t guard = layout.tiling.diagonals.empty() ? 0 : format::block;
+    const ViewPair runs{contiguous(sources[0]), contiguous(sources[1])};
+    format::Stage& stage = layout.size.stage;
+    ViewPair targets;
+    allocate(guard);
+    for (std::size_t k = 0; k < 2; ++k) {
+        targets[k] = allocate(matrix.rows());
+        stage.source[k] = runs[k][0];
+        stage.target[k] = targets[k][0];
+    }
+    stage.spare = allocate(2 * std::size_t{format::padded(stage.rows)} + guard)[0];
+    stage.terms = store_samples(terms);
+    stage.diagonals = guard != 0 ? image_.store(layout.tiling.diagonals) : 0;
     record(store_matrix(layout));
     return targets;
 }

@@ -71,32 +71,81 @@ private:
     std::array<std::size_t, block> left_{};
 };
 
-using BlockRows = std::array<std::vector<SparseRows::Entry>, block>;
+// A tile, and the entry in each of its lanes.
+struct Cut {
+    format::Tile tile{};
+    std::array<SparseRows::Entry, block> entries{};
+    std::uint8_t used = 0; // the number of some lane that has an entry
+    std::int32_t diagonal = format::no_diagonal;
 
-void cut_tile(Untiled& untiled, Tiling& tiling, BlockRows& rows) {
-    format::Tile next{};
-    std::array<double, block> values{};
-    Lanes open = ~Lanes();
-    std::uint8_t used = 0;
-    for (std::uint32_t half = 0; half < 2; ++half) {
-        next.windows[half] = untiled.empty() ? next.windows[0] : untiled.best_window(open);
-        if (untiled.empty()) {
-            break;
+    void take(std::uint32_t half, std::uint32_t lane, const SparseRows::Entry& entry) {
+        tile.lanes[lane] = used = static_cast<std::uint8_t>(half * block + entry.column % block);
+        entries[lane] = entry;
+    }
+};
+
+using Block = std::vector<SparseRows::Row>;
+
+std::vector<Cut> cut_greedily(const Block& rows) {
+    Untiled untiled;
+    for (std::uint32_t lane = 0; lane < rows.size(); ++lane) {
+        for (const auto& entry : rows[lane]) {
+            untiled.add(lane, entry);
         }
-        untiled.take(next.windows[half], open,
-                     [&](std::uint32_t lane, const SparseRows::Entry& entry) {
-                         used = static_cast<std::uint8_t>(half * block + entry.column % block);
-                         next.lanes[lane] = used;
-                         values[lane] = entry.value;
-                         rows[lane].push_back(entry);
-                     });
     }
-    // An idle lane must fetch a value of this frame: 0 times a stale NaN would be NaN.
-    for (std::uint32_t lane = 0; lane < block; ++lane) {
-        next.lanes[lane] = open[lane] ? used : next.lanes[lane];
+    std::vector<Cut> cuts;
+    while (!untiled.empty()) {
+        Cut& cut = cuts.emplace_back();
+        Lanes open = ~Lanes();
+        for (std::uint32_t half = 0; half < 2 && !untiled.empty(); ++half) {
+            cut.tile.windows[half] = cut.tile.windows[1] = untiled.best_window(open);
+            untiled.take(cut.tile.windows[half], open,
+                         [&](std::uint32_t lane, const SparseRows::Entry& entry) {
+                             cut.take(half, lane, entry);
+                         });
+        }
     }
-    tiling.tiles.push_back(next);
-    tiling.values.insert(tiling.values.end(), values.begin(), values.end());
+    return cuts;
+}
+
+// Replaces the cuts with one for each diagonal, unless there are more of those.
+void prefer_diagonals(const Block& rows, std::vector<Cut>& cuts) {
+    std::map<std::int32_t, Cut> along;
+    for (std::uint32_t lane = 0; lane < rows.size(); ++lane) {
+        for (const auto& entry : rows[lane]) {
+            const auto diagonal = static_cast<std::int32_t>(std::int64_t{entry.column} - lane);
+            const std::uint32_t window = entry.column / block * block;
+            Cut& cut = along.try_emplace(diagonal, Cut{{{window}}, {}, 0, diagonal}).first->second;
+            cut.tile.windows[1] = window;
+            cut.take(window == cut.tile.windows[0] ? 0 : 1, lane, entry);
+            if (along.size() > cuts.size()) {
+                return;
+            }
+        }
+    }
+    cuts.clear();
+    for (const auto& [diagonal, cut] : along) {
+        cuts.push_back(cut);
+    }
+}
+
+void append_block(const std::vector<Cut>& cuts, std::size_t height, Tiling& tiling) {
+    for (const Cut& cut : cuts) {
+        format::Tile& tile = tiling.tiles.emplace_back(cut.tile);
+        for (std::uint32_t lane = 0; lane < block; ++lane) {
+            // An idle lane must fetch a value of this frame: 0 times a stale NaN would be NaN.
+            tile.lanes[lane] = cut.entries[lane].value != 0 ? tile.lanes[lane] : cut.used;
+            tiling.values.push_back(cut.entries[lane].value);
+        }
+        tiling.diagonals.push_back(cut.diagonal);
+    }
+    tiling.starts.push_back(static_cast<std::uint32_t>(tiling.tiles.size()));
+    for (std::size_t lane = 0; lane < height; ++lane) {
+        for (const Cut& cut : cuts) {
+            tiling.rows.add(cut.entries[lane].column, cut.entries[lane].value);
+        }
+        tiling.rows.end_row();
+    }
 }
 
 // Appends the component of `root` to `order`, breadth first, and the sparser rows first.
@@ -120,27 +169,22 @@ void visit_component(const SparseRows& matrix, std::uint32_t root, std::vector<b
 
 } // namespace
 
-Tiling tile(const SparseRows& matrix) {
+Tiling tile(const SparseRows& matrix, bool diagonals) {
     Tiling tiling;
     for (std::size_t first = 0; first < matrix.rows(); first += block) {
-        const std::size_t height = std::min<std::size_t>(block, matrix.rows() - first);
-        Untiled untiled;
-        for (std::uint32_t lane = 0; lane < height; ++lane) {
-            for (const auto& entry : matrix.row(first + lane)) {
-                untiled.add(lane, entry);
-            }
+        Block rows;
+        for (std::size_t row = first; row < std::min(first + block, matrix.rows()); ++row) {
+            rows.push_back(matrix.row(row));
         }
-        BlockRows rows;
-        while (!untiled.empty()) {
-            cut_tile(untiled, tiling, rows);
+        std::vector<Cut> cuts = cut_greedily(rows);
+        if (diagonals) {
+            prefer_diagonals(rows, cuts);
         }
-        tiling.starts.push_back(static_cast<std::uint32_t>(tiling.tiles.size()));
-        for (std::size_t lane = 0; lane < height; ++lane) {
-            for (const auto& entry : rows[lane]) {
-                tiling.rows.add(entry.column, entry.value);
-            }
-            tiling.rows.end_row();
-        }
+        append_block(cuts, rows.size(), tiling);
+    }
+    if (std::all_of(tiling.diagonals.begin(), tiling.diagonals.end(),
+                    [](std::int32_t column) { return column == format::no_diagonal; })) {
+        tiling.diagonals = {};
     }
     return tiling;
 }

@@ -11,9 +11,12 @@ struct Tiling {
     std::vector<format::Tile> tiles;
     std::vector<double> values;
     SparseRows rows; // the matrix, with each row's entries in the order of its tiles
+    std::vector<std::int32_t> diagonals; // as in format::Stage; empty if no tile lies along one
 };
 
-Tiling tile(const SparseRows& matrix);
+// With `diagonals`, a block of rows is cut along them wherever that takes no more tiles. AVX2 runs
+// such tiles in a third of the time, and AVX-512 runs all tiles alike.
+Tiling tile(const SparseRows& matrix, bool diagonals);
 
 // The tiles of a matrix of +1 and -1, with those values written into their lanes.
 std::vector<format::Tile> signed_tiles(const Tiling& tiling);
