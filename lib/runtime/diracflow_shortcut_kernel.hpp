@@ -4,33 +4,7 @@
 
 #include "diracflow_shortcut_steps.hpp"
 
-// Each lane from the one whose number differs in this bit.
-template <uint32_t lanes, uint32_t bit, class Cell, uint32_t... lane>
-DIRACFLOW_INLINE Cell swapped(Cell cell) {
-    if constexpr (sizeof...(lane) < lanes) {
-        return swapped<lanes, bit, Cell, lane..., sizeof...(lane)>(cell);
-    } else {
-        return Cell{cell[lane ^ bit]...};
-    }
-}
-
-// Fills `each` with the dot products of x and the first two columns of the table, added up in the
-// order of sum_lanes.
-template <class Sample>
-DIRACFLOW_INLINE void two_dots(const Sample* table, Vector<Sample> x, Vector<Sample> (&each)[4]) {
-    using Cell = Vector<Sample>;
-    constexpr uint32_t lanes = width<Sample>;
-    const Cell a = multiply_add(AlongRows<Sample>::factor(table, 0), x, Cell{});
-    const Cell b = multiply_add(AlongRows<Sample>::factor(table + format::block, 0), x, Cell{});
-    Cell sums = halves<lanes, lanes, 0>(a, b) + halves<lanes, lanes, 1>(a, b);
-    if constexpr (lanes > 8) {
-        sums += swapped<lanes, 4>(sums);
-    }
-    sums += swapped<lanes, 2>(sums);
-    sums += swapped<lanes, 1>(sums);
-    each[0] = Permuter<sizeof(Cell), Sample>::quad(sums, 0);
-    each[1] = Permuter<sizeof(Cell), Sample>::quad(sums, lanes / 8);
-}
+#include "diracflow_shortcut_pair_kernel.hpp"
 
 // For a frame and a result that each fit one vector. At a dozen cycles a frame, a loop or a test of
 // the plan would show.
@@ -54,7 +28,7 @@ diracflow_status process_in_vector(diracflow_filter* filter, const Sample* in, S
         const uint32_t* currents = format::table_of<format::Misfits>(steps.shortcut)->currents;
         x = steps.misfits(frame, 0, Permute::pick(frame, currents));
     } else if constexpr (method == format::projection) {
-        two_dots(table, values, each);
+        two_dots<Sample, 1>(table, {values}, each);
     }
     const Sample* matrix = table + format::table_size(method, format::block, format::block);
     Cell sums[2][1] = {};
@@ -72,21 +46,38 @@ diracflow_status process_in_vector(diracflow_filter* filter, const Sample* in, S
     return steps.template store<1>({product}, Mask::of_lanes(steps.shortcut.output_lanes), out);
 }
 
+// The vectors of M x whose sums the registers hold at once.
+inline constexpr size_t most_in_strip = 6;
+
+// M x, from its vector `first` on, in one strip or two.
+template <size_t first, class Sample, size_t height>
+DIRACFLOW_INLINE void multiply_strips(const ShortcutSteps<Sample>& steps, const Sample* values,
+                                      Vector<Sample> (&results)[height]) {
+    constexpr size_t lanes = width<Sample>;
+    // About half, in whole cache lines.
+    constexpr size_t count = height - first > most_in_strip ? (height + 3) / 4 * 2 : height - first;
+    Vector<Sample> sums[2][count] = {};
+    add_columns<AlongRows<Sample>, false>(steps.samples(steps.shortcut.matrix) + first * lanes,
+                                          format::padded(height * lanes), steps.shortcut.columns,
+                                          values, values, sums);
+    DIRACFLOW_UNROLL
+    for (size_t k = 0; k < count; ++k) {
+        results[first + k] = sums[0][k] + sums[1][k];
+    }
+    if constexpr (first + count < height) {
+        multiply_strips<first + count>(steps, values, results);
+    }
+}
+
 // M x, for a result of `height` vectors. A function apart, so that only calibration needs a stack.
 template <class Sample, size_t height>
 DIRACFLOW_NOINLINE diracflow_status multiply(diracflow_filter* filter, const Sample* values,
                                              Sample* out) {
-    constexpr size_t lanes = width<Sample>;
     const ShortcutSteps<Sample> steps(*filter);
-    Vector<Sample> sums[2][height] = {};
-    add_columns<AlongRows<Sample>, false>(steps.samples(steps.shortcut.matrix),
-                                          format::padded(height * lanes), steps.shortcut.columns,
-                                          values, values, sums);
-    DIRACFLOW_UNROLL
-    for (size_t k = 0; k < height; ++k) {
-        sums[0][k] += sums[1][k];
-    }
-    return steps.store(sums[0], steps.first(steps.plan().outputs - (height - 1) * lanes), out);
+    Vector<Sample> results[height];
+    multiply_strips<0>(steps, values, results);
+    return steps.store(results, steps.first(steps.plan().outputs - (height - 1) * width<Sample>),
+                       out);
 }
 
 template <class Sample>
@@ -151,6 +142,13 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     for (size_t j = 0; j < columns; j += lanes) {
         const auto part = steps.up_to(columns - j);
         const Cell currents = steps.values(steps.load(in + start + j, part), start + j, part);
+        if constexpr (Permuter<sizeof(Cell), Sample>::slow) {
+            if (start <= format::block) {
+                const Cell one_block[2] = {potentials[0], potentials[1]};
+                Mover<Sample>::store(misfits + j, steps.misfits(one_block, j, currents));
+                continue;
+            }
+        }
         Mover<Sample>::store(misfits + j, steps.misfits(potentials, j, currents));
     }
     Cell sums[2][height] = {};
@@ -223,24 +221,31 @@ DIRACFLOW_INLINE Process<Sample> for_one_vector(const format::Shortcut& shortcut
                                : process_in_vector<Sample, method, false, most>;
 }
 
-// Null if the registers do not hold the result.
-template <class Sample, size_t most = format::most_shortcut_channels / format::block>
+// Null for a correction whose result the registers do not hold.
+template <class Sample, size_t most = format::most_shortcut_channels / width<Sample>>
 DIRACFLOW_INLINE Process<Sample> for_height(size_t height, uint32_t method) {
     if constexpr (most > 1) {
         if (height < most) {
             return for_height<Sample, most - 1>(height, method);
         }
-        if (height == most && method == format::correction) {
-            return process_correction<Sample, most>;
+        if constexpr (most <= most_in_strip) {
+            if (method == format::correction) {
+                return process_correction<Sample, most>;
+            }
         }
     }
-    return height == most ? process_product<Sample, most> : nullptr;
+    return method == format::product ? process_product<Sample, most> : nullptr;
 }
 
 template <class Sample>
 Process<Sample> process_for_shortcut(const format::Header& plan, const format::Shortcut& shortcut) {
     if (!has_small_factors(plan, shortcut)) {
         return nullptr;
+    }
+    if constexpr (width<Sample> < format::block) {
+        if (fits_pair<Sample>(plan, shortcut)) {
+            return for_pair<Sample>(shortcut);
+        }
     }
     const bool one_vector = larger(plan.inputs, plan.outputs) <= width<Sample>;
     if (shortcut.method == format::projection) {

@@ -1,4 +1,4 @@
-// What the kernels of diracflow_shortcut_kernel.hpp have in common.
+// What the shortcut kernels have in common.
 // Included once for each instruction set: see diracflow_targets.hpp.
 
 template <class Sample>
@@ -49,7 +49,8 @@ public:
     }
 
     // The cell of r from entry `start`.
-    DIRACFLOW_INLINE Cell misfits(const Potentials& potentials, size_t start, Cell currents) const {
+    template <class Cells>
+    DIRACFLOW_INLINE Cell misfits(const Cells& potentials, size_t start, Cell currents) const {
         const format::Misfits& table =
             format::table_of<format::Misfits>(shortcut)[start / format::block];
         const size_t lane = start % format::block;
@@ -74,3 +75,36 @@ public:
 private:
     const diracflow_filter& filter_;
 };
+
+// Each lane from the one whose number differs in this bit.
+template <uint32_t lanes, uint32_t bit, class Cell, uint32_t... lane>
+DIRACFLOW_INLINE Cell swapped(Cell cell) {
+    if constexpr (sizeof...(lane) < lanes) {
+        return swapped<lanes, bit, Cell, lane..., sizeof...(lane)>(cell);
+    } else {
+        return Cell{cell[lane ^ bit]...};
+    }
+}
+
+// Fills `each` with the dot products of x and the first two columns of the table, added up in the
+// order of sum_lanes.
+template <class Sample, size_t height>
+DIRACFLOW_INLINE void two_dots(const Sample* table, const Vector<Sample> (&x)[height],
+                               Vector<Sample> (&each)[4]) {
+    using Cell = Vector<Sample>;
+    constexpr uint32_t lanes = width<Sample>;
+    Cell a = multiply_add(AlongRows<Sample>::factor(table, 0), x[0], Cell{});
+    Cell b = multiply_add(AlongRows<Sample>::factor(table + format::block, 0), x[0], Cell{});
+    if constexpr (height == 2) {
+        a += multiply_add(AlongRows<Sample>::factor(table, 1), x[1], Cell{});
+        b += multiply_add(AlongRows<Sample>::factor(table + format::block, 1), x[1], Cell{});
+    }
+    Cell sums = halves<lanes, lanes, 0>(a, b) + halves<lanes, lanes, 1>(a, b);
+    if constexpr (lanes > 8) {
+        sums += swapped<lanes, 4>(sums);
+    }
+    sums += swapped<lanes, 2>(sums);
+    sums += swapped<lanes, 1>(sums);
+    each[0] = Permuter<sizeof(Cell), Sample>::quad(sums, 0);
+    each[1] = Permuter<sizeof(Cell), Sample>::quad(sums, lanes / 8);
+}

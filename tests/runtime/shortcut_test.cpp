@@ -53,7 +53,7 @@ void on_every_kernel(const Buffer& plan, const Action& action) {
 
 bool has_room(diracflow_kernel kernel, const Buffer& plan) {
     const bool fits_avx2 =
-        header_of(plan).outputs <= 48 || shortcut_in(plan).method == format::projection;
+        header_of(plan).outputs <= 48 || shortcut_in(plan).method != format::correction;
     return kernel == DIRACFLOW_KERNEL_AVX512 || (kernel == DIRACFLOW_KERNEL_AVX2 && fits_avx2);
 }
 
