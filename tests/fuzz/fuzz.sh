@@ -23,7 +23,7 @@ make_plans() {
             2>"$build/design.log" || { cat "$build/design.log" && exit 1; }
     }
     mkdir -p "$build/plans"
-    { echo from,to && paste -d, <(seq 1 19) <(seq 2 20); } >"$build/path.csv"
+    cp "$here/../plans/v2/mesh.diagonals.plan" "$build/plans"
     for precision in f32 f64; do
         add "${cells[@]}" --filter adaptive
         add "${cells[@]}" --filter harmonic
@@ -33,7 +33,6 @@ make_plans() {
             add "${circuit[@]}" "${form[@]}" --filter ohm
             add "${circuit[@]}" "${form[@]}" --sensors "$bridge/sensors.csv"
         done
-        add "$build/path.csv" --engine sparse --gamma 0.3 # its tiles lie along diagonals
         add "$units/bridge.cir" --terminals top --sensors "$units/sensors.csv"
         add "${circuit[@]}" --rate 1k --bandwidth 50
         add "${circuit[@]}" --outputs 'v(left,right)'
