@@ -12,8 +12,9 @@ namespace {
 // fetch(a, b, lanes)    picks each lane from two blocks, by the low five bits of its number
 // signs(lanes)          reads the next two bits, as 0, 1 or -1
 // blend<lanes>(a, b)    takes those lanes from b. Only where a fetch is `slow`, in place of signs
+// rotated(cell, count)  moves the first `count` lanes to the end. The same
 // pick(cells, numbers)  the same as fetch, from two blocks that are in registers. Where that is
-//                       slow, also from one block with zeros after it, and from one vector
+//                       slow, also from one block with zeros after it, from one vector or a Quad
 // quad(...)             repeats four samples across a vector: from memory, or the nth four of one
 // spread(quad, each)    fills a vector with each of those four
 template <size_t vector_bytes, class Sample>
@@ -49,6 +50,12 @@ struct Permuter<32, float> {
     static DIRACFLOW_INLINE __m256 blend(__m256 a, __m256 b) {
         return _mm256_blend_ps(a, b, lanes);
     }
+    static DIRACFLOW_INLINE __m256 rotated(__m256 cell, size_t count) {
+        alignas(64) static constexpr int32_t ring[16] = {0, 1, 2, 3, 4, 5, 6, 7,
+                                                         0, 1, 2, 3, 4, 5, 6, 7};
+        return _mm256_permutevar8x32_ps(
+            cell, _mm256_loadu_si256(reinterpret_cast<const Lanes*>(ring + count)));
+    }
     template <class Cell>
     static DIRACFLOW_INLINE __m256 pick(const Cell (&cells)[4], const uint32_t* numbers) {
         const Lanes lanes = _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers));
@@ -63,6 +70,13 @@ struct Permuter<32, float> {
     static DIRACFLOW_INLINE __m256 pick(__m256 cell, const uint32_t* numbers) {
         return _mm256_permutevar8x32_ps(cell,
                                         _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers)));
+    }
+    struct Quad {
+        __m256 repeated;
+    };
+    static DIRACFLOW_INLINE __m256 pick(const Quad& quad, const uint32_t* numbers) {
+        return _mm256_permutevar_ps(quad.repeated,
+                                    _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers)));
     }
     static DIRACFLOW_INLINE __m256 quad(const float* four) {
         return _mm256_castsi256_ps(

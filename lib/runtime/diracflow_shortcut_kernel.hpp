@@ -41,9 +41,9 @@ diracflow_status process_in_vector(diracflow_filter* filter, const Sample* in, S
     }
     const Cell product = sums[0][0] + sums[1][0];
     if constexpr (method == format::correction) {
-        return steps.template store<1>({product + values}, inputs, out);
+        return steps.store(product + values, inputs, out);
     }
-    return steps.template store<1>({product}, Mask::of_lanes(steps.shortcut.output_lanes), out);
+    return steps.store(product, Mask::of_lanes(steps.shortcut.output_lanes), out);
 }
 
 // The vectors of M x whose sums the registers hold at once.
@@ -76,8 +76,7 @@ DIRACFLOW_NOINLINE diracflow_status multiply(diracflow_filter* filter, const Sam
     const ShortcutSteps<Sample> steps(*filter);
     Vector<Sample> results[height];
     multiply_strips<0>(steps, values, results);
-    return steps.store(results, steps.first(steps.plan().outputs - (height - 1) * width<Sample>),
-                       out);
+    return steps.store(results, steps.plan().outputs - (height - 1) * width<Sample>, out);
 }
 
 template <class Sample>
@@ -159,7 +158,7 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     for (size_t k = 0; k < height; ++k) {
         values[k] = sums[0][k] + sums[1][k] + values[k];
     }
-    return steps.store(values, rest, out);
+    return steps.store(values, inputs - (height - 1) * lanes, out);
 }
 
 // M A' x, for the other projections.
@@ -204,7 +203,7 @@ diracflow_status process_projection(diracflow_filter* filter, const Sample* in, 
         add_columns<Walk, false>(matrix + k, stride, format::group, dots, dots, parts);
         const Cell result = parts[0][0] + parts[1][0];
         if (outputs - k <= lanes) {
-            return steps.template store<1>({result}, steps.first(outputs - k), out + k);
+            return steps.store(result, steps.first(outputs - k), out + k);
         }
         Mover<Sample>::store(out + k, result);
     }
@@ -244,7 +243,7 @@ Process<Sample> process_for_shortcut(const format::Header& plan, const format::S
     }
     if constexpr (width<Sample> < format::block) {
         if (fits_pair<Sample>(plan, shortcut)) {
-            return for_pair<Sample>(shortcut);
+            return for_pair<Sample>(plan, shortcut);
         }
     }
     const bool one_vector = larger(plan.inputs, plan.outputs) <= width<Sample>;

@@ -59,15 +59,28 @@ public:
         return multiply_add(drops, AlongRows<Sample>::factor(table.scales + lane, 0), currents);
     }
 
+    static DIRACFLOW_INLINE diracflow_status store(Cell result, Part part, Sample* out) {
+        Mask::store(out, result, part);
+        return DIRACFLOW_OK;
+    }
+
+    // `rest` counts the lanes of the last vector.
     template <size_t height>
-    static DIRACFLOW_INLINE diracflow_status store(const Cell (&results)[height], Part last,
+    static DIRACFLOW_INLINE diracflow_status store(const Cell (&results)[height], size_t rest,
                                                    Sample* out) {
+        Sample* last = out + (height - 1) * width<Sample>;
+        // In place of a slow masked store. The vector before it then writes over its idle lanes.
+        constexpr bool overlaps = Permute::slow && height > 1;
+        if constexpr (overlaps) {
+            Mover<Sample>::store(last - width<Sample> + rest,
+                                 Permute::rotated(results[height - 1], rest));
+        }
         DIRACFLOW_UNROLL
         for (size_t k = 0; k + 1 < height; ++k) {
             Mover<Sample>::store(out + k * width<Sample>, results[k]);
         }
-        Mask::store(out + (height - 1) * width<Sample>, results[height - 1], last);
-        return DIRACFLOW_OK;
+        return overlaps ? diracflow_status{DIRACFLOW_OK}
+                        : store(results[height - 1], first(rest), last);
     }
 
     const format::Shortcut& shortcut;
