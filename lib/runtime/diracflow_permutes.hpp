@@ -97,8 +97,11 @@ struct Permuter<32, float> {
 private:
     template <int bit>
     static DIRACFLOW_INLINE __m256 by_bit(__m256 if_clear, __m256 if_set, Lanes lanes) {
-        return _mm256_blendv_ps(if_clear, if_set,
-                                _mm256_castsi256_ps(_mm256_slli_epi32(lanes, 31 - bit)));
+        __m256 chosen; // GCC 12 puts a needless comparison before the intrinsic
+        __asm__("vblendvps %3, %2, %1, %0"
+                : "=x"(chosen)
+                : "x"(if_clear), "x"(if_set), "x"(_mm256_slli_epi32(lanes, 31 - bit)));
+        return chosen;
     }
     static DIRACFLOW_INLINE __m256 from_block(__m256 low, __m256 high, Lanes lanes) {
         return by_bit<3>(_mm256_permutevar8x32_ps(low, lanes),
