@@ -85,31 +85,34 @@ public:
     DIRACFLOW_INLINE void dot(size_t cell, Cell* const (&x)[1], Cell (&sums)[1]) {
         const uint32_t* pairs = settled(pairs_ + 2 * cell * width<S>);
         const size_t left = rows_ - cell * width<S>;
-        const Operands both = DIRACFLOW_LIKELY(left >= width<S>)
-                                  ? gather<0, width<S>>(x[0], pairs, width<S>)
-                                  : gather<0, width<S>>(x[0], pairs, left);
-        sums[0] = sums[0] + both.minuends - both.subtrahends;
+        Cell minuends;
+        Cell subtrahends;
+        if (DIRACFLOW_LIKELY(left >= width<S>)) {
+            gather<0, width<S>>(x[0], pairs, width<S>, minuends, subtrahends);
+        } else {
+            gather<0, width<S>>(x[0], pairs, left, minuends, subtrahends);
+        }
+        sums[0] = sums[0] + minuends - subtrahends;
     }
 
 private:
-    struct Operands {
-        Cell minuends;
-        Cell subtrahends;
-    };
-
     // Fills `count` lanes from `first` on. Those past the last row repeat it.
     template <size_t first, size_t count>
-    static DIRACFLOW_INLINE Operands gather(const Cell* x, const uint32_t* pairs, size_t rows) {
+    static DIRACFLOW_INLINE void gather(const Cell* x, const uint32_t* pairs, size_t rows,
+                                        Cell& minuends, Cell& subtrahends) {
         if constexpr (count == 1) {
             const IndexPair pair(pairs + 2 * (first < rows ? first : rows - 1));
-            return {Walk::row(x, pair[0]), Walk::row(x, pair[1])};
+            minuends = Walk::row(x, pair[0]);
+            subtrahends = Walk::row(x, pair[1]);
         } else {
             using Permute = Permuter<sizeof(Cell), S>;
             constexpr int upper = ((1 << count / 2) - 1) << (first + count / 2);
-            const Operands a = gather<first, count / 2>(x, pairs, rows);
-            const Operands b = gather<first + count / 2, count / 2>(x, pairs, rows);
-            return {Permute::template blend<upper>(a.minuends, b.minuends),
-                    Permute::template blend<upper>(a.subtrahends, b.subtrahends)};
+            Cell more_minuends;
+            Cell more_subtrahends;
+            gather<first, count / 2>(x, pairs, rows, minuends, subtrahends);
+            gather<first + count / 2, count / 2>(x, pairs, rows, more_minuends, more_subtrahends);
+            minuends = Permute::template blend<upper>(minuends, more_minuends);
+            subtrahends = Permute::template blend<upper>(subtrahends, more_subtrahends);
         }
     }
 
@@ -117,40 +120,30 @@ private:
     size_t rows_;
 };
 
-// Compressed rows or differences, in tiles.
+// Compressed rows or differences, in tiles, where a tile is one vector.
 template <class S, bool differences = false>
 class Tiles {
     using Permute = Permuter<sizeof(Vector<S>), S>;
-    static constexpr size_t parts = format::block / width<S>;
 
 public:
     using Walk = AlongRows<S>;
     using Cell = Vector<S>;
     using Sample = S;
 
-    DIRACFLOW_INLINE Tiles(const format::Header& plan, const format::Stage& stage,
-                           size_t first_cell = 0)
+    DIRACFLOW_INLINE Tiles(const format::Header& plan, const format::Stage& stage)
         : starts_(format::array_at<uint32_t>(plan, stage.tile_starts)),
-          tiles_(format::array_at<format::Tile>(plan, stage.tiles)),
-          tile_(tiles_ + starts_[first_cell / parts]),
-          value_(format::array_at<Cell>(plan, stage.tile_values) +
-                 starts_[first_cell / parts] * parts) {}
+          tiles_(format::array_at<format::Tile>(plan, stage.tiles)), tile_(tiles_ + *starts_),
+          value_(format::array_at<Cell>(plan, stage.tile_values) + *starts_) {}
 
     template <size_t vectors>
     DIRACFLOW_INLINE void dot(size_t cell, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
-        const size_t part = cell % parts;
-        const format::Tile* end = tiles_ + starts_[cell / parts + 1];
+        const format::Tile* end = tiles_ + starts_[cell + 1];
         const format::Tile* tile = tile_;
         const Cell* value = value_;
         for (; tile != end;
-             tile = settled(tile + 1), value = differences ? value : settled(value + parts)) {
-            const auto lanes = Permute::lanes(tile->lanes + part * width<S>);
-            Cell entries;
-            if constexpr (differences) {
-                entries = Permute::signs(lanes);
-            } else {
-                entries = value[part];
-            }
+             tile = settled(tile + 1), value = differences ? value : settled(value + 1)) {
+            const auto lanes = Permute::lanes(tile->lanes);
+            const Cell entries = differences ? Permute::signs(lanes) : *value;
             const IndexPair windows(tile->windows);
             DIRACFLOW_UNROLL
             for (size_t v = 0; v < vectors; ++v) {
@@ -160,10 +153,8 @@ public:
                 sums[v] = multiply_add(entries, fetched, sums[v]);
             }
         }
-        if (part == parts - 1) {
-            tile_ = tile;
-            value_ = value;
-        }
+        tile_ = tile;
+        value_ = value;
     }
 
 private:
@@ -173,48 +164,69 @@ private:
     const Cell* value_;
 };
 
-// Tiles, of which some lie along a diagonal. For those an unaligned load does the permutes' work.
+// Compressed rows in tiles, where a tile is two vectors. An even cell makes the sums of the next
+// one too, so the sums must start at 0. Along a diagonal, a load does the work of the permutes.
 template <class S>
-class Diagonals {
-    static constexpr size_t parts = format::block / width<S>;
+class SplitTiles {
+    using Permute = Permuter<sizeof(Vector<S>), S>;
 
 public:
     using Walk = AlongRows<S>;
     using Cell = Vector<S>;
     using Sample = S;
 
-    DIRACFLOW_INLINE Diagonals(const format::Header& plan, const format::Stage& stage)
-        : plan_(plan), stage_(stage), starts_(format::array_at<uint32_t>(plan, stage.tile_starts)),
-          columns_(format::array_at<int32_t>(plan, stage.diagonals)),
-          values_(format::array_at<Cell>(plan, stage.tile_values)) {}
+    DIRACFLOW_INLINE SplitTiles(const format::Header& plan, const format::Stage& stage)
+        : starts_(format::array_at<uint32_t>(plan, stage.tile_starts)),
+          tiles_(format::array_at<format::Tile>(plan, stage.tiles)),
+          values_(format::array_at<Cell>(plan, stage.tile_values)),
+          diagonals_(stage.kind == format::chebyshev && stage.diagonals != 0
+                         ? format::array_at<int32_t>(plan, stage.diagonals)
+                         : nullptr) {}
 
     template <size_t vectors>
     DIRACFLOW_INLINE void dot(size_t cell, Cell* const (&x)[vectors], Cell (&sums)[vectors]) {
-        const size_t part = cell % parts;
-        const size_t first = starts_[cell / parts];
-        const int32_t* column = columns_ + first;
-        const int32_t* end = columns_ + starts_[cell / parts + 1];
-        if (!DIRACFLOW_LIKELY(column != end && *column != format::no_diagonal)) {
-            return Tiles<S>(plan_, stage_, cell).dot(cell, x, sums);
-        }
-        const S* sources[vectors];
         DIRACFLOW_UNROLL
         for (size_t v = 0; v < vectors; ++v) {
-            sources[v] = settled(reinterpret_cast<const S*>(x[v] + part));
+            sums[v] = next_[v];
+            next_[v] = Cell{};
         }
-        for (const Cell* value = values_ + first * parts + part; column != end;
-             ++column, value += parts) {
+        if (cell % 2 != 0) {
+            return;
+        }
+        size_t k = starts_[cell / 2];
+        const size_t end = starts_[cell / 2 + 1];
+        const Cell* value = values_ + 2 * k;
+        if (vectors == 2 && diagonals_ != nullptr && k != end &&
+            diagonals_[k] != format::no_diagonal) {
+            for (; k != end; ++k, value = settled(value + 2)) {
+                DIRACFLOW_UNROLL
+                for (size_t v = 0; v < vectors; ++v) {
+                    const S* source = reinterpret_cast<const S*>(x[v]) + diagonals_[k];
+                    sums[v] = multiply_add(value[0], Mover<S>::load(source), sums[v]);
+                    next_[v] = multiply_add(value[1], Mover<S>::load(source + width<S>), next_[v]);
+                }
+            }
+            return;
+        }
+        for (const format::Tile* tile = tiles_ + k; tile != tiles_ + end;
+             tile = settled(tile + 1), value = settled(value + 2)) {
+            const auto low = Permute::lanes(tile->lanes);
+            const auto high = Permute::lanes(tile->lanes + width<S>);
+            const IndexPair windows(tile->windows);
             DIRACFLOW_UNROLL
             for (size_t v = 0; v < vectors; ++v) {
-                sums[v] = multiply_add(*value, Mover<S>::load(sources[v] + *column), sums[v]);
+                const S* first = reinterpret_cast<const S*>(x[v]) + windows[0];
+                const S* second = reinterpret_cast<const S*>(x[v]) + windows[1];
+                sums[v] = multiply_add(value[0], Permute::fetch(first, second, low), sums[v]);
+                next_[v] = multiply_add(value[1], Permute::fetch(first, second, high), next_[v]);
             }
         }
     }
 
 private:
-    const format::Header& plan_;
-    const format::Stage& stage_;
     const uint32_t* starts_;
-    const int32_t* columns_;
+    const format::Tile* tiles_;
     const Cell* values_;
+    const int32_t* diagonals_;
+    Cell next_[2] = {};
 };

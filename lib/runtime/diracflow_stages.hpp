@@ -14,6 +14,17 @@
 template <class Sample, bool pair>
 void run_transposed(const Context<Sample>& context, const format::Stage& stage);
 
+template <class OfDifferences, class OfRows, class Sample>
+DIRACFLOW_INLINE void run_as(const Context<Sample>& context, const format::Stage& stage) {
+    if (stage.kind == format::difference) {
+        run_product<OfDifferences>(context, stage);
+    } else if (stage.kind == format::sparse) {
+        run_product<OfRows>(context, stage);
+    } else {
+        run_chebyshev<OfRows>(context, stage);
+    }
+}
+
 // SparseWalk is for the sparse matrices that have no tiles.
 template <class Walk, class SparseWalk>
 DIRACFLOW_INLINE void run_sparse_kind(const Context<typename Walk::Sample>& context,
@@ -23,17 +34,10 @@ DIRACFLOW_INLINE void run_sparse_kind(const Context<typename Walk::Sample>& cont
     if constexpr (Walk::along && Permute::present) {
         if (stage.tiles != 0) {
             if constexpr (Permute::slow) {
-                if (stage.kind == format::difference) {
-                    return run_product<GatheredDifferences<Sample>>(context, stage);
-                }
-                if (stage.kind == format::chebyshev && stage.diagonals != 0) {
-                    return run_chebyshev<Diagonals<Sample>>(context, stage);
-                }
-            } else if (stage.kind == format::difference) {
-                return run_product<Tiles<Sample, true>>(context, stage);
+                return run_as<GatheredDifferences<Sample>, SplitTiles<Sample>>(context, stage);
+            } else {
+                return run_as<Tiles<Sample, true>, Tiles<Sample>>(context, stage);
             }
-            return stage.kind == format::sparse ? run_product<Tiles<Sample>>(context, stage)
-                                                : run_chebyshev<Tiles<Sample>>(context, stage);
         }
     }
 #if defined(DIRACFLOW_THUMB)
@@ -43,13 +47,7 @@ DIRACFLOW_INLINE void run_sparse_kind(const Context<typename Walk::Sample>& cont
         }
     }
 #endif
-    if (stage.kind == format::difference) {
-        run_product<Differences<SparseWalk>>(context, stage);
-    } else if (stage.kind == format::sparse) {
-        run_product<Rows<SparseWalk>>(context, stage);
-    } else {
-        run_chebyshev<Rows<SparseWalk>>(context, stage);
-    }
+    run_as<Differences<SparseWalk>, Rows<SparseWalk>>(context, stage);
 }
 
 template <class Walk, class SparseWalk>

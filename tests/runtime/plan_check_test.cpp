@@ -13,14 +13,20 @@ Status query_status(const void* plan, std::size_t bytes) {
     return diracflow_query(plan, bytes, &info);
 }
 
-// The status of a plan that was changed on purpose, with its checksum made right again.
+// A plan that was changed on purpose, with its checksum made right again.
 template <class Change>
-Status forged_status(Buffer plan, Change&& change) {
+Buffer forged(Buffer plan, Change&& change) {
     auto& header = *reinterpret_cast<format::Header*>(plan.data());
     change(header, reinterpret_cast<format::Stage*>(plan.data() + header.stages), plan.data());
     header.checksum = format::checksum(plan.data() + format::checksum_start,
                                        plan.size() - format::checksum_start);
-    return query_status(plan.data(), plan.size());
+    return plan;
+}
+
+template <class Change>
+Status forged_status(const Buffer& plan, Change&& change) {
+    const Buffer changed = forged(plan, change);
+    return query_status(changed.data(), changed.size());
 }
 
 // The same for a change to the first stage of one kind.
@@ -148,6 +154,17 @@ TEST_CASE("diagonals cannot reach outside the scratch") {
     CHECK(status([&](Stage& s, auto&) { s.target[1] = last; }) == DIRACFLOW_BAD_OFFSET);
     CHECK(status([&](Stage& s, auto&) { s.spare = last - format::padded(100); }) ==
           DIRACFLOW_BAD_OFFSET);
+}
+
+TEST_CASE("tiles along diagonals give the same bits when they are read as plain tiles") {
+    const Network network = square_mesh(10);
+    const Buffer plan = design(network, options_for(FilterKind::dirac, {Engine::sparse}));
+    const Buffer plain = forged(plan, [](format::Header&, format::Stage* stages, unsigned char*) {
+        REQUIRE((stages[1].kind == format::chebyshev && stages[1].diagonals != 0));
+        stages[1].diagonals = 0;
+    });
+    const std::vector<float> in = as_floats(gaussian(network.channel_count(), 1));
+    CHECK(same_bits(LiveFilter<float>(plain).run(in), LiveFilter<float>(plan).run(in)));
 }
 
 TEST_CASE("a shortcut is checked") {

@@ -133,6 +133,35 @@ TEST_CASE(
     }
 }
 
+TEST_CASE("a shortcut corrects every small network, with a ground or without") {
+    for (std::size_t nodes = 2; nodes <= 8; ++nodes) {
+        for (std::size_t edges = nodes; nodes + edges <= 17; ++edges) {
+            for (const bool grounded : {false, true}) {
+                INFO(nodes, " nodes, ", edges, " edges, grounded ", grounded);
+                // A ring, wound as often as it takes. Its last edge may go to ground instead.
+                Network network;
+                network.name_ground("0");
+                for (std::size_t k = 0; k < edges; ++k) {
+                    const bool load = grounded && k + 1 == edges;
+                    network.add_resistor("n" + std::to_string(k % nodes),
+                                         load ? "0" : "n" + std::to_string((k + 1) % nodes),
+                                         "R" + std::to_string(k),
+                                         470.0 * static_cast<double>(k + 1));
+                }
+                const arma::vec sigmas = channel_sigmas(network, 0.01, 5e-6);
+                const arma::mat values = noise_frames_of(sigmas);
+                arma::mat exact(arma::size(values));
+                for (arma::uword k = 0; k < values.n_cols; ++k) {
+                    exact.col(k) =
+                        dense_least_squares(network, false, sigmas, values.col(k)).estimate;
+                }
+                check_shortcut(design(network, options_for(FilterKind::ohm)), values, exact, sigmas,
+                               5e-5);
+            }
+        }
+    }
+}
+
 TEST_CASE("a shortcut projects on up to four modes") {
     std::set<std::pair<std::uint32_t, bool>> projections; // the modes, and whether in one vector
     for (const std::size_t nodes : {3, 4, 5, 6, 11, 12, 17, 22, 27, 32}) {
