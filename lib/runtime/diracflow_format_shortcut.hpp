@@ -29,7 +29,7 @@ struct Shortcut {
 
 // r[k] = (x[minuends[k]] - x[subtrahends[k]]) * scales[k] + x[currents[k]]: how far each current is
 // from Ohm's law. Potentials are among the first 31 inputs, and `ground` stands for 0 V. The
-// currents are the last inputs, in order.
+// currents are the last inputs, in order, after every potential.
 struct Misfits {
     uint32_t minuends[block];
     uint32_t subtrahends[block];

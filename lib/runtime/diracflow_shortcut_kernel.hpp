@@ -138,16 +138,24 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     const size_t columns = steps.shortcut.columns;
     const size_t start = inputs - columns;
     alignas(Cell) Sample misfits[format::most_shortcut_channels];
-    for (size_t j = 0; j < columns; j += lanes) {
-        const auto part = steps.up_to(columns - j);
-        const Cell currents = steps.values(steps.load(in + start + j, part), start + j, part);
-        if constexpr (Permuter<sizeof(Cell), Sample>::slow) {
-            if (start <= format::block) {
-                const Cell one_block[2] = {potentials[0], potentials[1]};
+    size_t j = 0;
+    if constexpr (Permuter<sizeof(Cell), Sample>::slow) {
+        // The usual cells take half the work: no mask, no calibration and one block of potentials.
+        if (start <= format::block && steps.shortcut.gains == 0) {
+            const Cell one_block[2] = {potentials[0], potentials[1]};
+            DIRACFLOW_UNROLL
+            for (size_t k = 1; k < height; ++k, j += lanes) {
+                if (j + lanes > columns) {
+                    break;
+                }
+                const Cell currents = Mover<Sample>::load(in + start + j);
                 Mover<Sample>::store(misfits + j, steps.misfits(one_block, j, currents));
-                continue;
             }
         }
+    }
+    for (; j < columns; j += lanes) {
+        const auto part = steps.up_to(columns - j);
+        const Cell currents = steps.values(steps.load(in + start + j, part), start + j, part);
         Mover<Sample>::store(misfits + j, steps.misfits(potentials, j, currents));
     }
     Cell sums[2][height] = {};

@@ -122,7 +122,8 @@ private:
         if (position == format::zero) {
             return format::ground;
         }
-        return input_at(position) < format::ground ? input_at(position) : no_input;
+        const std::uint32_t input = input_at(position);
+        return input < format::ground && input + stage.rows < header_.inputs ? input : no_input;
     }
 
     const format::Header& header_;
