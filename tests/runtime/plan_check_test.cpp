@@ -140,7 +140,7 @@ TEST_CASE("diagonals cannot reach outside the scratch") {
     using format::Stage;
     const Buffer plan = design(square_mesh(10), options_for(FilterKind::dirac, {Engine::sparse}));
     const auto status = [&](auto change) {
-        return forged_stage_status(plan, format::chebyshev, [&](Stage& s, unsigned char* bytes) {
+        return forged_stage_status(plan, format::chebyshev, [&](Stage& s, auto* bytes) {
             REQUIRE(s.diagonals != 0);
             change(s, *reinterpret_cast<std::int32_t*>(bytes + s.diagonals));
         });
