@@ -241,14 +241,11 @@ ViewPair StageBuilder::chebyshev(const SparseRows& matrix, const Numbers& terms,
     // Diagonals read past the vectors of the recurrence, so those lie between blocks of zeros.
     const std::size_t guard = layout.tiling.diagonals.empty() ? 0 : format::block;
     const ViewPair runs{contiguous(sources[0]), contiguous(sources[1])};
-    format::Stage& stage = layout.size.stage;
-    ViewPair targets;
     allocate(guard);
-    for (std::size_t k = 0; k < 2; ++k) {
-        targets[k] = allocate(matrix.rows());
-        stage.source[k] = runs[k][0];
-        stage.target[k] = targets[k][0];
-    }
+    ViewPair targets;
+    format::Stage& stage = layout.size.stage;
+    stage = begin_stage(format::chebyshev, runs, matrix.rows(), targets).stage;
+    stage.steps = size.stage.steps;
     stage.spare = allocate(2 * std::size_t{format::padded(stage.rows)} + guard)[0];
     stage.terms = store_samples(terms);
     stage.diagonals = guard != 0 ? image_.store(layout.tiling.diagonals) : 0;
