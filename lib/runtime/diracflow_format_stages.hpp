@@ -83,6 +83,11 @@ struct Tile {
 
 inline constexpr uint8_t lane_adds = 1 << 5;
 inline constexpr uint8_t lane_subtracts = 2 << 5;
+
+// A stage's `diagonals` has an int32_t c for each tile: lane k of that tile has column c + k, so
+// one load fetches them all. In a block of rows that is not cut so, every tile has no_diagonal.
+// Such a load reaches up to a block before and after the targets and `spare`. What lies there must
+// be another of those vectors, or zeros.
 inline constexpr int32_t no_diagonal = -int32_t{block};
 
 // Fields that a kind does not name are 0. In a union, each member belongs to the kinds beside it.
@@ -101,11 +106,7 @@ struct Stage {
     Offset scale; // optional: `rows` samples
     union {
         uint32_t uniform; // with `scale`: if set, that is one block, of one number
-        // chebyshev with tiles: optional. For each tile an int32_t c, where lane k has column c +
-        // k; or no_diagonal, for all the tiles of a block of rows. Idle lanes read up to a block
-        // before and after the targets and `spare`, so what lies there must be one of those, or
-        // zeros.
-        Offset diagonals;
+        Offset diagonals; // chebyshev with tiles: optional. See no_diagonal
     };
     Offset values;
     Offset starts; // uint32_t, one more than there are rows or blocks

@@ -10,13 +10,18 @@ namespace {
 
 // lanes(numbers)        widens a tile's lane numbers
 // fetch(a, b, lanes)    picks each lane from two blocks, by the low five bits of its number
-// signs(lanes)          reads the next two bits, as 0, 1 or -1
-// blend<lanes>(a, b)    takes those lanes from b. Only where a fetch is `slow`, in place of signs
-// rotated(cell, count)  moves the first `count` lanes to the end. The same
-// pick(cells, numbers)  the same as fetch, from two blocks that are in registers. Where that is
-//                       slow, also from one block with zeros after it, from one vector or a Quad
+// pick(cells, numbers)  the same as fetch, from two blocks that are in registers
 // quad(...)             repeats four samples across a vector: from memory, or the nth four of one
 // spread(quad, each)    fills a vector with each of those four
+//
+// Where a fetch is one permute, there is also:
+// signs(lanes)          reads the next two bits of each number, as 0, 1 or -1
+//
+// Where it is `slow`, there are these instead:
+// blend<lanes>(a, b)    takes from b the lanes whose bits are set, and the rest from a
+// rotated(cell, count)  moves the first `count` lanes to the end
+// pick(...)             from fewer samples, and so faster: one block, where higher numbers give 0;
+//                       one vector; or a Quad, which is four samples repeated
 template <size_t vector_bytes, class Sample>
 struct Permuter {
     static constexpr bool present = false;
@@ -58,25 +63,23 @@ struct Permuter<32, float> {
     }
     template <class Cell>
     static DIRACFLOW_INLINE __m256 pick(const Cell (&cells)[4], const uint32_t* numbers) {
-        const Lanes lanes = _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers));
+        const Lanes lanes = loaded_lanes(numbers);
         return by_bit<4>(from_block(cells[0], cells[1], lanes),
                          from_block(cells[2], cells[3], lanes), lanes);
     }
     template <class Cell>
     static DIRACFLOW_INLINE __m256 pick(const Cell (&cells)[2], const uint32_t* numbers) {
-        const Lanes lanes = _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers));
+        const Lanes lanes = loaded_lanes(numbers);
         return by_bit<4>(from_block(cells[0], cells[1], lanes), __m256{}, lanes);
     }
     static DIRACFLOW_INLINE __m256 pick(__m256 cell, const uint32_t* numbers) {
-        return _mm256_permutevar8x32_ps(cell,
-                                        _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers)));
+        return _mm256_permutevar8x32_ps(cell, loaded_lanes(numbers));
     }
     struct Quad {
         __m256 repeated;
     };
     static DIRACFLOW_INLINE __m256 pick(const Quad& quad, const uint32_t* numbers) {
-        return _mm256_permutevar_ps(quad.repeated,
-                                    _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers)));
+        return _mm256_permutevar_ps(quad.repeated, loaded_lanes(numbers));
     }
     static DIRACFLOW_INLINE __m256 quad(const float* four) {
         return _mm256_castsi256_ps(
@@ -95,6 +98,9 @@ struct Permuter<32, float> {
     }
 
 private:
+    static DIRACFLOW_INLINE Lanes loaded_lanes(const uint32_t* numbers) {
+        return _mm256_load_si256(reinterpret_cast<const Lanes*>(numbers));
+    }
     template <int bit>
     static DIRACFLOW_INLINE __m256 by_bit(__m256 if_clear, __m256 if_set, Lanes lanes) {
         __m256 chosen; // GCC 12 puts a needless comparison before the intrinsic

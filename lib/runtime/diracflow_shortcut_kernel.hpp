@@ -140,7 +140,8 @@ diracflow_status process_correction(diracflow_filter* filter, const Sample* in, 
     alignas(Cell) Sample misfits[format::most_shortcut_channels];
     size_t j = 0;
     if constexpr (Permuter<sizeof(Cell), Sample>::slow) {
-        // The usual cells take half the work: no mask, no calibration and one block of potentials.
+        // A whole cell of currents takes half the work if they need no calibration and the
+        // potentials fit one block. There are fewer than `height` such cells.
         if (start <= format::block && steps.shortcut.gains == 0) {
             const Cell one_block[2] = {potentials[0], potentials[1]};
             DIRACFLOW_UNROLL

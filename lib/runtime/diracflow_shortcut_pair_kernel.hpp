@@ -97,7 +97,8 @@ DIRACFLOW_INLINE Process<Sample> for_size(const format::Header& plan,
     if constexpr (size <= width<Sample>) {
         return process_in_pair<Sample, method, false, columns, 0>;
     } else {
-        // A correction's network is likely to have about as many edges as nodes, or more.
+        // Only the likely pairs of size and columns get code. A product has a column for each
+        // input. A correction has one for each edge, and a connected network has nodes - 1 or more.
         if constexpr (method == format::product
                           ? size == columns
                           : method == format::projection || size <= 2 * columns + 1) {

@@ -1,5 +1,5 @@
-// The ways to read a sparse matrix. In each, dot() adds one cell of M x[v] to each sums[v],
-// and must be called for every cell in order.
+// The ways to read a sparse matrix. In each, dot() leaves one cell of M x[v] in each sums[v],
+// which must start at 0. It must be called for every cell in order.
 // Included once for each instruction set: see diracflow_targets.hpp.
 
 // Compressed rows.
@@ -165,7 +165,7 @@ private:
 };
 
 // Compressed rows in tiles, where a tile is two vectors. An even cell makes the sums of the next
-// one too, so the sums must start at 0. Along a diagonal, a load does the work of the permutes.
+// one too, and keeps them for its call. Along a diagonal, a load does the work of the permutes.
 template <class S>
 class SplitTiles {
     using Permute = Permuter<sizeof(Vector<S>), S>;
@@ -196,6 +196,7 @@ public:
         size_t k = starts_[cell / 2];
         const size_t end = starts_[cell / 2 + 1];
         const Cell* value = values_ + 2 * k;
+        // Only a recurrence has diagonals, and only it has two vectors.
         if (vectors == 2 && diagonals_ != nullptr && k != end &&
             diagonals_[k] != format::no_diagonal) {
             for (; k != end; ++k, value = settled(value + 2)) {
